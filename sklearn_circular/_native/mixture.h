@@ -1,0 +1,200 @@
+/* One pass over the points: a mixture's log-likelihood and its derivatives. */
+
+/* One component's share of a block. Row WEIGHT holds its weighted log-density,
+ * and later its memberships; the others hold the gradient of its kernel. */
+typedef double Sheet[ROW][BLOCK];
+
+/* What does not vary between points: the log of weight over normaliser at
+ * WEIGHT, and the normaliser's gradient from SHAPE on. */
+typedef double Constants[ROW];
+
+INLINE int row_length(const Mixture *mixture, int k)
+{
+    return SHAPE + FAMILIES[mixture->families[k]]->n_shape;
+}
+
+static void fill_sheet(const Mixture *mixture, int k, double log_scale, int n,
+                       const double *restrict angles, const double *blur,
+                       int with_gradient, Sheet sheet)
+{
+    const double *row = mixture->table + k * ROW, mode = wrap(row[MODE]);
+    double offsets[BLOCK];
+
+    for (int i = 0; i < n; i++)
+        offsets[i] = wrap(angles[i] - mode);
+    FAMILIES[mixture->families[k]]->kernel(row + SHAPE, n, offsets, blur, sheet[WEIGHT],
+                                           with_gradient ? sheet + MODE : NULL);
+    for (int i = 0; i < n; i++)
+        sheet[WEIGHT][i] += log_scale;
+}
+
+/* Sum the components in log space, and leave the memberships in the sheets. */
+static void combine(int n_components, int n, int with_memberships,
+                    Sheet *restrict sheets, double *restrict log_density)
+{
+    double total[BLOCK];
+
+    for (int i = 0; i < n; i++) {
+        log_density[i] = sheets[0][WEIGHT][i];
+        total[i] = 0;
+    }
+    for (int k = 1; k < n_components; k++)
+        for (int i = 0; i < n; i++)
+            log_density[i] = larger(log_density[i], sheets[k][WEIGHT][i]);
+    for (int k = 0; k < n_components; k++)
+        for (int i = 0; i < n; i++) {
+            sheets[k][WEIGHT][i] = exponential(sheets[k][WEIGHT][i] - log_density[i]);
+            total[i] += sheets[k][WEIGHT][i];
+        }
+    for (int i = 0; i < n; i++)
+        log_density[i] += logarithm(total[i]);
+    if (!with_memberships)
+        return;
+    for (int i = 0; i < n; i++)
+        total[i] = 1 / total[i];
+    for (int k = 0; k < n_components; k++)
+        for (int i = 0; i < n; i++)
+            sheets[k][WEIGHT][i] *= total[i];
+}
+
+/* As combine, but with memberships that EM's expectation step has settled. */
+static void combine_as_given(int n_components, int n, const double *memberships,
+                             Sheet *restrict sheets, double *restrict log_density)
+{
+    memset(log_density, 0, n * sizeof(double));
+    for (int k = 0; k < n_components; k++)
+        for (int i = 0; i < n; i++) {
+            double membership = memberships[i * n_components + k];
+            log_density[i] += membership > 0 ? membership * sheets[k][WEIGHT][i] : 0;
+            sheets[k][WEIGHT][i] = membership;
+        }
+}
+
+/* Add to the gradient by the weights' logs, the offsets and the bare kernels;
+ * finish_gradient corrects all three once the points are done. */
+static void add_gradient(const Mixture *mixture, int n, const double *weights,
+                         Sheet *sheets, double *gradient)
+{
+    double shares[BLOCK];
+    for (int k = 0; k < mixture->n_components; k++) {
+        for (int i = 0; i < n; i++)
+            shares[i] = weights[i] * sheets[k][WEIGHT][i];
+        gradient[k * ROW + WEIGHT] += dot(n, weights, sheets[k][WEIGHT]);
+        for (int j = MODE; j < row_length(mixture, k); j++)
+            gradient[k * ROW + j] += dot(n, shares, sheets[k][j]);
+    }
+}
+
+INLINE double inverse_weight(const Mixture *mixture, int k)
+{
+    double weight = mixture->table[k * ROW + WEIGHT];
+    return weight > 0 ? 1 / weight : 0;
+}
+
+static void finish_gradient(const Mixture *mixture, Constants *constants,
+                            double *gradient)
+{
+    for (int k = 0; k < mixture->n_components; k++) {
+        double *row = gradient + k * ROW;
+        for (int j = SHAPE; j < row_length(mixture, k); j++)
+            row[j] -= row[WEIGHT] * constants[k][j];
+        row[MODE] = -row[MODE];
+        row[WEIGHT] *= inverse_weight(mixture, k);
+    }
+}
+
+/* Turn the sheets into scores and add their outer products. With given
+ * memberships, components do not interact, and each has a block of its own. */
+static void add_information(const Mixture *mixture, Constants *constants, int n,
+                            const double *weights, int are_given, Sheet *sheets,
+                            double *information)
+{
+    const size_t stride = (size_t)mixture->n_components * ROW;
+    double roots[BLOCK], factors[BLOCK];
+
+    for (int i = 0; i < n; i++)
+        roots[i] = sqrt(weights[i]);
+    for (int k = 0; k < mixture->n_components; k++) {
+        double by_weight = inverse_weight(mixture, k);
+        for (int i = 0; i < n; i++) {
+            double membership = sheets[k][WEIGHT][i];
+            factors[i] = roots[i] * (are_given ? sqrt(membership) : membership);
+            sheets[k][WEIGHT][i] = factors[i] * by_weight;
+            sheets[k][MODE][i] *= -factors[i];
+        }
+        for (int j = SHAPE; j < row_length(mixture, k); j++) {
+            double mean = constants[k][j];
+            for (int i = 0; i < n; i++)
+                sheets[k][j][i] = factors[i] * (sheets[k][j][i] - mean);
+        }
+    }
+    for (int k = 0; k < mixture->n_components; k++)
+        for (int l = are_given ? k : 0; l <= k; l++)
+            for (int a = 0; a < row_length(mixture, k); a++)
+                for (int b = 0; b < (l == k ? a + 1 : row_length(mixture, l)); b++) {
+                    size_t first = k * ROW + a, second = l * ROW + b;
+                    information[first * stride + second] +=
+                        dot(n, sheets[k][a], sheets[l][b]);
+                    information[second * stride + first] =
+                        information[first * stride + second];
+                }
+}
+
+static double log_likelihood(const Mixture *mixture, const Points *points,
+                             const Outputs *out, double *workspace)
+{
+    const int n_components = mixture->n_components;
+    const size_t table_size = (size_t)n_components * ROW;
+    /* Start the sheets on a cache line, so that no vector straddles two. */
+    Sheet *sheets = (Sheet *)(workspace + (-(uintptr_t)workspace % 64) / sizeof(double));
+    Constants *constants = (Constants *)(sheets + n_components);
+    double ones[BLOCK], log_density[BLOCK], total = 0, lost = 0;
+
+    for (int i = 0; i < BLOCK; i++)
+        ones[i] = 1;
+    for (int k = 0; k < n_components; k++) {
+        const double *row = mixture->table + k * ROW;
+        constants[k][WEIGHT] =
+            log(row[WEIGHT]) - log_normaliser(mixture->families[k], row + SHAPE,
+                                              out->gradient ? constants[k] + SHAPE : NULL);
+    }
+    if (out->gradient)
+        memset(out->gradient, 0, table_size * sizeof(double));
+    if (out->information)
+        memset(out->information, 0, table_size * table_size * sizeof(double));
+
+    for (ptrdiff_t start = 0; start < points->size; start += BLOCK) {
+        const int n = block_length(start, points->size);
+        const double *weights = points->weights ? points->weights + start : ones;
+
+        for (int k = 0; k < n_components; k++)
+            fill_sheet(mixture, k, constants[k][WEIGHT], n, points->angles + start,
+                       points->blur ? points->blur + start : NULL,
+                       out->gradient != NULL, sheets[k]);
+        if (points->memberships)
+            combine_as_given(n_components, n, points->memberships + start * n_components,
+                             sheets, log_density);
+        else
+            combine(n_components, n, out->gradient || out->memberships, sheets,
+                    log_density);
+
+        /* Compensated, since a line search compares sums that nearly agree. */
+        double term = dot(n, weights, log_density) - lost, sum = total + term;
+        lost = (sum - total) - term;
+        total = sum;
+
+        if (out->log_density)
+            memcpy(out->log_density + start, log_density, n * sizeof(double));
+        for (int k = 0; out->memberships && k < n_components; k++)
+            for (int i = 0; i < n; i++)
+                out->memberships[(start + i) * n_components + k] = sheets[k][WEIGHT][i];
+        if (out->gradient)
+            add_gradient(mixture, n, weights, sheets, out->gradient);
+        if (out->information)
+            add_information(mixture, constants, n, weights, points->memberships != NULL,
+                            sheets, out->information);
+    }
+    if (out->gradient)
+        finish_gradient(mixture, constants, out->gradient);
+    return total;
+}

@@ -1,0 +1,116 @@
+/* Branch-free elementary functions that compilers can vectorise.
+ *
+ * The coefficients are Chebyshev fits, good to about one unit in the last place
+ * on the stated range. Rounding by ROUNDER relies on IEEE arithmetic: never
+ * build with -ffast-math. */
+
+#define PI 3.141592653589793
+#define TWO_PI 6.283185307179586
+#define ROUNDER 6755399441055744.0 /* 1.5 * 2^52 */
+#define LN2_HIGH 0.6931471803691238
+#define LN2_LOW 1.9082149292705877e-10
+
+#if defined(_MSC_VER) && !defined(__clang__)
+#define INLINE static __forceinline
+#define restrict __restrict
+#else
+#define INLINE static inline __attribute__((always_inline))
+#endif
+
+INLINE double smaller(double a, double b) { return a < b ? a : b; }
+INLINE double larger(double a, double b) { return a > b ? a : b; }
+INLINE double sign_of(double x) { return x > 0 ? 1.0 : (x < 0 ? -1.0 : 0.0); }
+
+typedef union {
+    double value;
+    uint64_t bits;
+} Word;
+
+INLINE uint64_t bits_of(double value) { return (Word){.value = value}.bits; }
+INLINE double from_bits(uint64_t bits) { return (Word){.bits = bits}.value; }
+
+/* Reduce an angle of a few turns to [-pi, pi]. */
+INLINE double wrap(double angle)
+{
+    return angle - TWO_PI * ((angle * (1 / TWO_PI) + ROUNDER) - ROUNDER);
+}
+
+/* Estrin's scheme: a shorter chain of dependent operations than Horner's. */
+INLINE double polynomial10(const double c[10], double x)
+{
+    double x2 = x * x, x4 = x2 * x2;
+    double low = (c[2] + c[3] * x) + (c[4] + c[5] * x) * x2;
+    double high = (c[6] + c[7] * x) + (c[8] + c[9] * x) * x2;
+    return (c[0] + c[1] * x) + (low + high * x4) * x2;
+}
+
+/* 1 - cos t for |t| <= 1.01 pi, with full relative precision near zero. */
+INLINE double versine(double t)
+{
+    static const double c[10] = {
+        0.5, -0.04166666666666634, 0.001388888888887809, -2.480158730021328e-05,
+        2.7557319135153144e-07, -2.087675368688627e-09, 1.1470670844307538e-11,
+        -4.7784277066414413e-14, 1.552982493730529e-16, -3.6851668081342757e-19};
+    return t * t * polynomial10(c, t * t);
+}
+
+/* t - sin t for |t| <= 1.01 pi, with full relative precision near zero. */
+INLINE double sine_deficit(double t)
+{
+    static const double c[10] = {
+        0.16666666666666666, -0.00833333333333332, 0.00019841269841265111,
+        -2.7557319223384165e-06, 2.5052108346543535e-08, -1.6059042391632225e-10,
+        7.647131012816305e-13, -2.8109980286646467e-15, 8.18155676345384e-18,
+        -1.7716783069213934e-20};
+    return t * t * t * polynomial10(c, t * t);
+}
+
+INLINE double sine(double t) { return t - sine_deficit(t); }
+
+/* exp x for x < 700. Zero below -300, so that products of two results never
+ * become subnormal, which is slow. */
+INLINE double exponential(double x)
+{
+    static const double c[10] = {
+        0.5000000000000001, 0.16666666666666669, 0.041666666666623824,
+        0.008333333333330039, 0.0013888888917367081, 0.00019841269863171557,
+        2.4801521057868204e-05, 2.7557268276905696e-06, 2.7620201591031547e-07,
+        2.5100472505694996e-08};
+    double shifted = x * 1.4426950408889634 + ROUNDER;
+    double octaves = shifted - ROUNDER;
+    double r = (x - octaves * LN2_HIGH) - octaves * LN2_LOW;
+    double scale = from_bits((bits_of(shifted) + 1023) << 52);
+    double result = (1 + (r + r * r * polynomial10(c, r))) * scale;
+    return x < -300 ? 0.0 : result;
+}
+
+/* log x for positive, normal x. */
+INLINE double logarithm(double x)
+{
+    /* Split x into 2^octaves * m with m in [sqrt(1/2), sqrt(2)). */
+    const uint64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000;
+    uint64_t bits = bits_of(x) + (one - root_half);
+    double octaves = from_bits(bits >> 52 | 0x4330000000000000) - (0x1p52 + 1023);
+    double m = from_bits((bits & 0x000fffffffffffff) + root_half);
+    double s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
+    double low = (0.666666666666667 + 0.3999999999989889 * z) +
+                 (0.28571428626253836 + 0.22222211089379496 * z) * z2;
+    double high = (0.1818289243253687 + 0.15331611722055008 * z) +
+                  0.14617807153417325 * z2;
+    double series = s * (2 + z * (low + high * (z2 * z2)));
+    return octaves * LN2_HIGH + (series + octaves * LN2_LOW);
+}
+
+/* Four products a step, since each addition to the total waits for the last. */
+INLINE double dot(int n, const double *restrict a, const double *restrict b)
+{
+    const int q = n / 4;
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (int i = 0; i < q; i++)
+        total += (a[i] * b[i] + a[q + i] * b[q + i]) +
+                 (a[2 * q + i] * b[2 * q + i] + a[3 * q + i] * b[3 * q + i]);
+    for (int i = 4 * q; i < n; i++)
+        total += a[i] * b[i];
+    return total;
+}

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sklearn_circular import _kernels
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(params=_kernels.supported_backends())
+def backend(request):
+    """Run a test once for each instruction set that this processor has."""
+    _kernels.use_backend(request.param)
+    yield request.param
+    _kernels.use_backend(_kernels.supported_backends()[0])
+
+
+@pytest.fixture(scope="session")
+def shared_file():
+    """Locate a file of real data that the repository does not hold, or skip."""
+
+    def locate(name):
+        if not (SHARED_DATA / name).exists():
+            pytest.skip(f"{name} is not available")
+        return SHARED_DATA / name
+
+    return locate
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
