@@ -1,0 +1,86 @@
+"""Checks of plain arguments, for use in every layer."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sklearn_circular._typing import FloatArray, Seed
+
+
+def check_real(
+    value: object,
+    name: str,
+    lower: float = -np.inf,
+    upper: float = np.inf,
+    *,
+    exclusive: bool = False,
+) -> float:
+    """Return a finite number within bounds as a float, or raise."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InvalidTypeError(f"{name} must be a single number; got {value!r}.")
+    number = float(value)
+    if not np.isfinite(number):
+        raise ValueError(f"{name} must be finite; got {number}.")
+    if not lower <= number <= upper or (exclusive and number in (lower, upper)):
+        left, right = "()" if exclusive else "[]"
+        raise ValueError(
+            f"{name} must be in {left}{lower:g}, {upper:g}{right}; got {number}."
+        )
+    return number
+
+
+def check_period(period: object) -> float:
+    """Return the length of one full turn as a float, or raise."""
+    return check_real(period, "period (one full turn, such as 360)", 0, exclusive=True)
+
+
+def check_integer(value: object, name: str, lower: int) -> int:
+    """Return an integer of at least ``lower``, or raise."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InvalidTypeError(f"{name} must be an integer; got {value!r}.")
+    if int(value) < lower:
+        raise ValueError(f"{name} must be at least {lower}; got {value}.")
+    return int(value)
+
+
+def check_flag(value: object, name: str) -> bool:
+    """Return True or False, and refuse anything that is merely truthy."""
+    if not isinstance(value, bool | np.bool_):
+        raise InvalidTypeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def check_option(value: object, name: str, options: Collection[str]) -> None:
+    """Raise unless the value is one of the options."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {list(options)}; got {value!r}.")
+
+
+def check_finite_array(values: ArrayLike, name: str) -> FloatArray:
+    """Return real, finite values as a float array, or raise."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "iufO":
+        raise InvalidTypeError(f"{name} must hold real numbers; got {array.dtype}.")
+    array = array.astype(np.float64, copy=False)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity. Remove those values first.")
+    return array
+
+
+def as_generator(random_state: Seed) -> np.random.Generator:
+    """Make a generator from any of the seeds that NumPy or scikit-learn accept."""
+    if isinstance(random_state, np.random.Generator):
+        return random_state
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        # As in scikit-learn, None draws from NumPy's global state.
+        legacy = np.random if random_state is None else random_state
+        return np.random.default_rng(legacy.randint(2**32, size=4, dtype=np.uint32))
+    return np.random.default_rng(check_integer(random_state, "random_state", 0))
+
+
+class InvalidTypeError(ValueError, TypeError):
+    """An argument has the wrong type. scikit-learn's own error is both kinds too."""

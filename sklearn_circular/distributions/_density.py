@@ -1,0 +1,139 @@
+"""The numerics of a weighted sum of peaks, in radians."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import elementwise
+
+from sklearn_circular import _kernels
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._typing import FamilyNumbers, FloatArray
+from sklearn_circular.distributions import _panels
+from sklearn_circular.distributions._peak import Peak
+
+# A moment smaller than this is zero but for the rounding of its quadrature.
+_NEGLIGIBLE_MOMENT = 1e-14
+
+
+class Density:
+    """Any of the distributions, given as the kernels' table of components."""
+
+    def __init__(
+        self, families: FamilyNumbers, table: FloatArray, antimodes: Sequence[float]
+    ) -> None:
+        self.families, self.table, self.antimodes = families, table, antimodes
+        self.weights = table[:, _kernels.WEIGHT_COLUMN]
+        self.modes = table[:, _kernels.MODE_COLUMN]
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        """The components, each about its own mode."""
+        shapes = self.table[:, _kernels.SHAPE_COLUMN :]
+        rows = zip(self.families, shapes, self.antimodes, strict=True)
+        return [Peak(*row) for row in rows]
+
+    @property
+    def _parts(self) -> list[tuple[float, float, Peak]]:
+        parts = zip(self.weights, self.modes, self.peaks, strict=True)
+        return [part for part in parts if part[0] > 0]
+
+    @cached_property
+    def grid(self) -> FloatArray:
+        """Sorted angles from -pi to pi that resolve every rise and fall."""
+        pieces = [np.linspace(-np.pi, np.pi, 513)]
+        for _, mode, peak in self._parts:
+            pieces += [wrap(mode + peak.steps(1e-9, 2))]
+            pieces += [wrap(mode + peak.steps(1 / 16, 2 ** (1 / 32)))]
+        return np.unique(np.concatenate(pieces))
+
+    def log_density(self, angles: FloatArray) -> FloatArray:
+        """Return the log-density per radian."""
+        return _kernels.log_density(self.families, self.table, angles)
+
+    def log_slope(self, angles: FloatArray) -> FloatArray:
+        """Return the derivative of the log-density."""
+        memberships = _kernels.memberships(self.families, self.table, angles)
+        slopes = [
+            peak.kernel_gradient(angles - mode)[0]
+            for mode, peak in zip(self.modes, self.peaks, strict=True)
+        ]
+        return np.einsum("ik,ki->i", memberships, slopes)
+
+    def mass(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
+        """Return the mass between angles that are not wrapped: starts <= ends."""
+        total = np.zeros(np.broadcast_shapes(starts.shape, ends.shape))
+        for weight, mode, peak in self._parts:
+            turns_before, before = peak.cumulative(starts - mode)
+            turns_after, after = peak.cumulative(ends - mode)
+            total += weight * ((turns_after - turns_before) + (after - before))
+        return np.clip(total, 0, 1)
+
+    def span_holding(self, masses: FloatArray, start: float) -> FloatArray:
+        """Return how far from the start each of these masses is reached."""
+        origin = np.array([start])
+        spans = np.union1d(np.mod(self.grid - start, TWO_PI), [0, TWO_PI])
+        reached = np.maximum.accumulate(self.mass(origin, start + spans))
+        upper = np.clip(np.searchsorted(reached, masses), 1, len(spans) - 1)
+        root = elementwise.find_root(
+            lambda span, wanted: self.mass(origin, start + span) - wanted,
+            (spans[upper - 1], spans[upper]),
+            args=(masses,),
+            tolerances={"xatol": np.spacing(abs(start)) + 1e-300},
+        )
+        # A bracket fails only where rounding puts the answer at one of its ends.
+        found = np.where(np.isnan(root.x), spans[upper], root.x)
+        return np.where(masses == 0, 0, np.where(masses == 1, TWO_PI, found))
+
+    def draw(
+        self, size: int, rng: np.random.Generator
+    ) -> tuple[FloatArray, np.ndarray]:
+        """Draw angles, not wrapped, with the component that gave each."""
+        labels = rng.choice(len(self.weights), size=size, p=self.weights)
+        angles = np.empty(size)
+        for label, peak in enumerate(self.peaks):
+            chosen = np.flatnonzero(labels == label)
+            angles[chosen] = self.modes[label] + peak.draw(len(chosen), rng)
+        return angles, labels
+
+    def nodes(self, centre: float, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:
+        """Return offsets from a centre, and masses, for taking expectations."""
+        offsets, masses = [], []
+        for weight, mode, peak in self._parts:
+            peak_offsets, peak_masses = peak.nodes(harmonic)
+            offsets.append(wrap(mode - centre) + peak_offsets)
+            masses.append(weight * peak_masses)
+        return np.concatenate(offsets), np.concatenate(masses)
+
+    @property
+    def centre(self) -> float:
+        """The heaviest mode. Moments about it keep their digits when narrow."""
+        return float(self.modes[np.argmax(self.weights)])
+
+    def moment_about_centre(self, order: int) -> complex:
+        """Return the trigonometric moment of the angle less ``centre``."""
+        offsets, masses = self.nodes(self.centre, abs(order))
+        moment = complex(np.sum(masses * np.exp(1j * order * offsets)))
+        return moment if abs(moment) > _NEGLIGIBLE_MOMENT else 0j
+
+    @cached_property
+    def about_mean(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Versines and sines of the angle less the mean direction, and masses."""
+        offsets, masses = self.nodes(self.centre)
+        offsets -= np.angle(self.moment_about_centre(1))
+        return 2 * np.sin(offsets / 2) ** 2, np.sin(offsets), masses
+
+    def entropy(self) -> float:
+        """Return the differential entropy of the angle in radians."""
+        # Turned to put the narrowest mode at zero, where doubles are finest.
+        narrowest = min(self._parts, key=lambda part: part[2].width)[1]
+        table = self.table.copy()
+        table[:, _kernels.MODE_COLUMN] = wrap(self.modes - narrowest)
+        turned = Density(self.families, table, self.antimodes)
+
+        def integrand(angles: FloatArray) -> FloatArray:
+            log_density = turned.log_density(angles)
+            return -np.exp(log_density) * log_density
+
+        edges = _panels.refine(integrand, turned.grid)
+        return float(_panels.integrate(integrand, edges[:-1], edges[1:]).sum())

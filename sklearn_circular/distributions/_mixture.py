@@ -1,0 +1,98 @@
+"""Finite mixtures of distributions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sklearn_circular import _kernels
+from sklearn_circular._checks import InvalidTypeError, check_finite_array, check_period
+from sklearn_circular._persistence import exported_from
+from sklearn_circular._typing import FloatArray
+from sklearn_circular.distributions._base import Distribution
+from sklearn_circular.distributions._density import Density
+
+
+@exported_from("sklearn_circular.distributions")
+@dataclass(frozen=True, init=False)
+class Mixture(Distribution):
+    """A weighted sum of distributions, of any families.
+
+    Parameters
+    ----------
+    components : sequence of distributions
+        They must share one period.
+    weights : array-like of shape (n_components,)
+        Shares of the components. They are scaled to sum to one.
+    period : float, default=None
+        If given, it must be that of the components.
+
+    Examples
+    --------
+    >>> from sklearn_circular.distributions import Mixture, VonMises
+    >>> dawn, dusk = VonMises(6, 20, period=24), VonMises(18, 20, period=24)
+    >>> activity = Mixture([dawn, dusk], [0.6, 0.4])
+    >>> activity.highest_density_arcs(0.5).round(1)
+    array([[ 5.3,  6.7],
+           [17.8, 18.2]])
+    """
+
+    components: tuple[Distribution, ...]
+    weights: FloatArray
+    period: float
+
+    def __init__(
+        self,
+        components: Sequence[Distribution],
+        weights: ArrayLike,
+        period: float | None = None,
+    ) -> None:
+        components = tuple(components)
+        if not components or not all(isinstance(c, Distribution) for c in components):
+            raise InvalidTypeError(
+                "components must be one or more objects from "
+                f"sklearn_circular.distributions; got {components!r}."
+            )
+        periods = {component._period for component in components}
+        periods |= set() if period is None else {check_period(period)}
+        if len(periods) > 1:
+            raise ValueError(
+                f"A mixture has one period, but got {sorted(periods)}. Pass the same "
+                "period to every component."
+            )
+        shares = check_finite_array(weights, "weights")
+        if shares.shape != (len(components),) or shares.min() < 0 or not shares.any():
+            raise ValueError(
+                f"weights must be {len(components)} numbers, one for each component, "
+                f"none negative and not all zero; got {weights!r}."
+            )
+        # Weights that sum to one but for rounding are kept to the last digit.
+        shares = shares / (1 if abs(shares.sum() - 1) < 1e-15 else shares.sum())
+        shares.flags.writeable = False
+        self.__dict__.update(
+            components=components, weights=shares, period=periods.pop()
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.weights.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Mixture)
+            and self.components == other.components
+            and np.array_equal(self.weights, other.weights)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.components, *self.weights))
+
+    def _build_density(self) -> Density:
+        parts = [component._density for component in self.components]
+        table = np.concatenate([part.table for part in parts])
+        sizes = [len(part.table) for part in parts]
+        table[:, _kernels.WEIGHT_COLUMN] *= np.repeat(self.weights, sizes)
+        families = np.concatenate([part.families for part in parts])
+        return Density(families, table, [x for part in parts for x in part.antimodes])
