@@ -38,6 +38,7 @@ setup(
     ext_modules=cythonize(
         [
             extension("sklearn_circular._kernels", sorted(NATIVE.glob("*.c"))),
+            extension("sklearn_circular._fitting._climber"),
         ],
         build_dir="build/cython",
         compiler_directives={

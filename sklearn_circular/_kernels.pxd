@@ -23,6 +23,7 @@ cdef extern from "kernels.h" nogil:
         double *memberships
         double *gradient
         double *information
+        double *log_normalisers
 
     ctypedef struct Backend:
         const char *name
@@ -34,7 +35,7 @@ cdef extern from "kernels.h" nogil:
             int, const double *, Py_ssize_t, const double *, double *, double *
         ) noexcept nogil
         double (*log_normaliser)(int, const double *, double *) noexcept nogil
-        double (*log_width)(int, const double *, double, double *) noexcept nogil
+        double (*log_width)(int, const double *, double *) noexcept nogil
         void (*power_transform)(
             double, Py_ssize_t, const double *, double *
         ) noexcept nogil

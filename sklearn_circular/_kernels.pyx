@@ -6,7 +6,7 @@ row a component: weight, mode, then the family's shape parameters.
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, exp, fabs, fmod
+from libc.math cimport M_PI, exp, fabs, fmod
 
 
 cdef extern from "kernels.h" nogil:
@@ -138,7 +138,7 @@ def circular_stds(const int[::1] families, const double[:, ::1] table):
     cdef int k
     with nogil:
         for k in range(mixture.n_components):
-            out[k] = exp(backend.log_width(families[k], &table[k, SHAPE], INFINITY, NULL))
+            out[k] = exp(backend.log_width(families[k], &table[k, SHAPE], NULL))
     return result
 
 
@@ -159,7 +159,7 @@ def log_density(families, table, angles):
     """Return a mixture's log-density at angles in [-pi, pi]."""
     result = np.empty(len(angles))
     cdef double[::1] out = result
-    run_pass(families, table, angles, Outputs(&out[0], NULL, NULL, NULL))
+    run_pass(families, table, angles, Outputs(&out[0], NULL, NULL, NULL, NULL))
     return result
 
 
@@ -167,7 +167,7 @@ def memberships(families, table, angles):
     """Return the probability of each component (columns) at each angle (rows)."""
     result = np.empty((len(angles), len(families)))
     cdef double[:, ::1] out = result
-    run_pass(families, table, angles, Outputs(NULL, &out[0, 0], NULL, NULL))
+    run_pass(families, table, angles, Outputs(NULL, &out[0, 0], NULL, NULL, NULL))
     return result
 
 
@@ -175,5 +175,5 @@ def log_likelihood_gradient(families, table, angles):
     """Differentiate the sum of ``log_density`` by every entry of the table."""
     result = np.empty((len(families), ROW))
     cdef double[:, ::1] out = result
-    run_pass(families, table, angles, Outputs(NULL, NULL, &out[0, 0], NULL))
+    run_pass(families, table, angles, Outputs(NULL, NULL, &out[0, 0], NULL, NULL))
     return result

@@ -35,6 +35,7 @@ typedef struct {
     double *memberships; /* size x n_components */
     double *gradient;    /* laid out as the table */
     double *information; /* table x table: outer products of scores; needs gradient */
+    double *log_normalisers; /* n_components */
 } Outputs;
 
 typedef struct {
@@ -47,10 +48,8 @@ typedef struct {
     void (*log_kernel)(int family, const double *shape, ptrdiff_t size,
                        const double *offsets, double *values, double *gradient);
     double (*log_normaliser)(int family, const double *shape, double *gradient);
-    /* Log circular standard deviation. A result above `enough` may be only a
-     * lower bound, with a zero gradient. */
-    double (*log_width)(int family, const double *shape, double enough,
-                        double *gradient);
+    /* The log of the circular standard deviation. */
+    double (*log_width)(int family, const double *shape, double *gradient);
     void (*power_transform)(double peakedness, ptrdiff_t size, const double *angles,
                             double *out);
     void (*inverse_transform)(double peakedness, double skewness, ptrdiff_t size,

@@ -154,9 +154,11 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
         ones[i] = 1;
     for (int k = 0; k < n_components; k++) {
         const double *row = mixture->table + k * ROW;
-        constants[k][WEIGHT] =
-            log(row[WEIGHT]) - log_normaliser(mixture->families[k], row + SHAPE,
-                                              out->gradient ? constants[k] + SHAPE : NULL);
+        double *slopes = out->gradient ? constants[k] + SHAPE : NULL;
+        double log_total = log_normaliser(mixture->families[k], row + SHAPE, slopes);
+        constants[k][WEIGHT] = log(row[WEIGHT]) - log_total;
+        if (out->log_normalisers)
+            out->log_normalisers[k] = log_total;
     }
     if (out->gradient)
         memset(out->gradient, 0, table_size * sizeof(double));

@@ -33,8 +33,7 @@ static double log_normaliser(int family, const double *shape, double *gradient)
     return log(nodes.normaliser);
 }
 
-static double log_width(int family, const double *shape, double enough,
-                        double *gradient)
+static double log_width(int family, const double *shape, double *gradient)
 {
     const Family *rules = FAMILIES[family];
     Nodes nodes;
@@ -43,11 +42,6 @@ static double log_width(int family, const double *shape, double enough,
     weigh_nodes(rules, shape, gradient != NULL, &nodes);
     if (gradient)
         memset(gradient, 0, MAX_SHAPE * sizeof(double));
-    /* No density of this height is narrower than a flat one. */
-    double lower_bound = log(nodes.normaliser / sqrt(12));
-    if (lower_bound > enough)
-        return lower_bound;
-
     int n = nodes.size;
     for (int i = 0; i < n; i++) {
         drops[i] = versine(nodes.offsets[i]);

@@ -1,0 +1,18 @@
+"""Maximum likelihood for mixtures of any family, in radians."""
+
+from sklearn_circular._fitting._local import Fit, LocalSearch
+from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._fitting._search import find_best_fit
+from sklearn_circular._fitting._solvers import SOLVERS
+from sklearn_circular._fitting._width_limit import width_limit
+
+__all__ = [
+    "SOLVERS",
+    "Fit",
+    "LocalSearch",
+    "Model",
+    "Sample",
+    "find_best_fit",
+    "width_limit",
+]

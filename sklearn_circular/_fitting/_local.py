@@ -1,0 +1,177 @@
+"""From one start to the top of its hill."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sklearn_circular._fitting._climber import Climber, Outcome
+from sklearn_circular._fitting._cusps import pin_to_data
+from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._fitting._solvers import SOLVERS, Ascent
+from sklearn_circular._kernels import SHAPE_COLUMN, WEIGHT_COLUMN
+from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+
+# Cells of the stand-in that leads a large sample most of the way, per component.
+_CELLS_PER_COMPONENT = 128
+_FINISHING_STEPS = 25
+_NEEDLE_WIDTH, _NEEDLE_ROWS = 0.1, 12
+# Data points that a peak passes without a gain, before its walk ends: at first,
+# and when checking a peak that is already pinned.
+_PATIENCE, _PATIENCE_TO_CHECK = 6, 2
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Where an ascent ended."""
+
+    table: FloatArray
+    value: float  # the mean log-likelihood, per radian
+    converged: bool
+    n_iter: int
+    widths: FloatArray  # as limited: see ``Objective.widths``
+    is_at_limit: BoolArray  # the components that are as narrow as is allowed
+    is_pinned: BoolArray  # the components whose mode is held at a kink
+
+    def needles(self, n_rows: float) -> BoolArray:
+        """Mark the components that are far narrower than the rest, on few rows."""
+        weights = self.table[:, WEIGHT_COLUMN]
+        is_narrow = self.widths < _NEEDLE_WIDTH * (weights @ self.widths)
+        return is_narrow & (weights * n_rows < _NEEDLE_ROWS)
+
+    def reordered(self, rows: IntArray) -> "Fit":
+        """Return the same fit with its components in another order."""
+        return replace(
+            self,
+            table=self.table[rows],
+            widths=self.widths[rows],
+            is_at_limit=self.is_at_limit[rows],
+            is_pinned=self.is_pinned[rows],
+        )
+
+
+class LocalSearch:
+    """Ascents of one model's likelihood. An instance serves one thread."""
+
+    def __init__(
+        self, model: Model, min_width: float, solver: str, tol: float, max_iter: int
+    ) -> None:
+        self.model, self.min_width = model, min_width
+        self.solver, self.tol, self.max_iter = solver, tol, max_iter
+        self._solve = SOLVERS[solver]
+        self._climber = Climber(model, min_width)
+        self._nothing_held = np.zeros(len(model.lower), dtype=bool)
+        self._movable = list(model.mode_handles)
+        self._handles = [index for index, _ in model.mode_handles.values()]
+
+    def _begin(self, table: FloatArray) -> FloatArray:
+        self._climber.forget()
+        return self.model.to_variables(table)
+
+    def _report(self, x: FloatArray, held: BoolArray, ascent: Ascent) -> Fit:
+        outcome, n_iter, value = ascent
+        table = self._climber.table(x)
+        widths = self._climber.widths(x)
+        is_at_limit = self.model.can_narrow & (widths < self.min_width * 1.001)
+        is_pinned = np.zeros(len(table), dtype=bool)
+        is_pinned[self._movable] = held[self._handles]
+        converged = outcome != Outcome.OUT_OF_ITERATIONS
+        return Fit(table, value, converged, n_iter, widths, is_at_limit, is_pinned)
+
+    def explore(
+        self, sample: Sample, table: FloatArray, tol: float, max_iter: int
+    ) -> Fit:
+        """Climb roughly, with no care for cusps."""
+        x, held = self._begin(table), self._nothing_held
+        limits = max(tol, self.tol), min(max_iter, self.max_iter)
+        return self._report(
+            x, held, self._solve(self._climber, sample, x, held, *limits)
+        )
+
+    def polish(
+        self, sample: Sample, table: FloatArray, guide: Sample | None = None
+    ) -> Fit:
+        """Climb to a maximum, perhaps first on a smoothed sample as a guide."""
+        x = self._begin(table)
+        if guide is not None:
+            self._solve(
+                self._climber, guide, x, self._nothing_held, self.tol, self.max_iter
+            )
+        return self._report(x, *self._ascend(sample, x))
+
+    def finish(self, sample: Sample, fit: Fit) -> Fit:
+        """Find the last digits of the parameters, which the likelihood barely shows."""
+        if self.solver != "auto" or not fit.converged:
+            return fit
+        x, held = self._begin(fit.table), self._nothing_held.copy()
+        held[self._handles] = fit.is_pinned[self._movable]
+        ascent = self._solve(
+            self._climber, sample, x, held, self.tol**2, _FINISHING_STEPS
+        )
+        finished = self._report(x, held, ascent)
+        # Cut short, it may be between two updates of the penalty on widths.
+        is_allowed = (finished.widths >= self.min_width)[self.model.can_narrow].all()
+        if not is_allowed or finished.value < fit.value - self.tol:
+            return fit
+        return replace(finished, converged=True, n_iter=fit.n_iter)
+
+    def guide_for(self, sample: Sample) -> Sample:
+        """Return the smoothed sample that leads an ascent past the cusps."""
+        return sample.smoothed(_CELLS_PER_COMPONENT * self.model.n_components)
+
+    def refit(self, sample: Sample, table: FloatArray) -> Fit:
+        """Follow a maximum to where it lies for similar data."""
+        guide = self.guide_for(sample)
+        fits = [self.polish(sample, table, guide)]
+        if len(guide) == len(sample):  # so few points that smoothing may mislead
+            fits.append(self.polish(sample, table))
+        return max(fits, key=lambda fit: (fit.converged, fit.value))
+
+    def _ascend(self, sample: Sample, x: FloatArray) -> tuple[BoolArray, Ascent]:
+        """Alternate between pinning sharp peaks and climbing with those held."""
+        climber = self._climber
+        climber.use(sample)
+        held, _ = self._pin_peaks(sample, x, None, self._nothing_held, every=False)
+        total = 0
+        while True:
+            outcome, n_iter, value = self._solve(
+                climber, sample, x, held, self.tol, self.max_iter - total
+            )
+            total += n_iter
+            if outcome == Outcome.OUT_OF_ITERATIONS:
+                return held, (outcome, total, value)
+
+            is_stalled = outcome == Outcome.STALLED
+            moved = x.copy()
+            pinned, top = self._pin_peaks(sample, moved, value, held, every=is_stalled)
+            if top <= value + self.tol:
+                pinned |= held
+                if is_stalled and (pinned == held).all():
+                    pinned[self._handles] = True  # what is left to move is smooth
+                if (pinned == held).all():
+                    return held, (outcome, total, value)
+            x[:], held = moved, pinned
+            if is_stalled:
+                climber.forget()
+
+    def _pin_peaks(
+        self,
+        sample: Sample,
+        x: FloatArray,
+        value: float | None,
+        held: BoolArray,
+        *,
+        every: bool,
+    ) -> tuple[BoolArray, float]:
+        """Walk the sharp peaks, or every one; return those to hold, and the value."""
+        climber, pinned = self._climber, self._nothing_held.copy()
+        is_sharp = self.model.family.is_sharp(climber.table(x)[:, SHAPE_COLUMN:])
+        for row, index in zip(self._movable, self._handles, strict=True):
+            if every or is_sharp[row] or held[index]:
+                value = climber.log_likelihood(x) if value is None else value
+                patience = _PATIENCE_TO_CHECK if held[index] else _PATIENCE
+                is_pinned, value = pin_to_data(
+                    climber, self.model, sample, x, row, value, patience
+                )
+                pinned[index] |= is_pinned
+        return pinned, -np.inf if value is None else value

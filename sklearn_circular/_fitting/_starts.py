@@ -1,0 +1,179 @@
+"""Starting points: drawn afresh, or made by disturbing a fit."""
+
+import numpy as np
+
+from sklearn_circular import _kernels
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._kernels import MODE_COLUMN, WEIGHT_COLUMN
+from sklearn_circular._typing import FloatArray
+
+_WIDEST = 2.0  # radians; a wider start is too flat to say where to go
+_SPREAD = 1.4  # of random shapes, relative to their range
+_N_PLACES = 64  # about this many are compared for a component that moves
+
+
+class Starts:
+    """Proposes tables for a model, from a small sample."""
+
+    def __init__(
+        self, model: Model, sample: Sample, min_width: float, rng: np.random.Generator
+    ) -> None:
+        self._model, self._rng = model, rng
+        # Counted from the sample's origin, draws turn with the data.
+        self._angles = np.roll(sample.angles, -sample.origin)
+        self._weights = np.roll(sample.weights, -sample.origin)
+        gaps = np.roll(sample.gaps, -sample.origin)
+        self._narrowest = min(max(min_width, gaps.min()) / 2, _WIDEST)
+        self._finest = float(np.clip(np.median(gaps) / 2, min_width / 2, _WIDEST / 8))
+        heaviest = np.argsort(-self._weights, kind="stable")[: _N_PLACES // 2]
+        spaced = np.arange(0, len(gaps), 1 + len(gaps) // _N_PLACES)
+        self._places = self._angles[np.union1d(heaviest, spaced)]
+        self._offsets = wrap(self._angles - self._places[:, None]).ravel()
+        bounds = np.array([(p.lower, p.upper) for p in model.family.shape], dtype=float)
+        self._shape_centres = bounds.mean(axis=1)
+        self._shape_ranges = np.ptp(bounds, axis=1)
+
+    def _pick(self, odds: FloatArray) -> int:
+        cumulative = np.cumsum(odds)
+        place = np.searchsorted(
+            cumulative, self._rng.random() * cumulative[-1], "right"
+        )
+        return min(int(place), len(odds) - 1)
+
+    def _distances(self, mode: float) -> FloatArray:
+        return np.abs((self._angles - mode + np.pi) % TWO_PI - np.pi)
+
+    def _reshape(
+        self,
+        table: FloatArray,
+        rows: list[int],
+        widths: FloatArray,
+        known: FloatArray,
+        spread: float = _SPREAD,
+    ) -> None:
+        """Give some components new shapes of these widths, but for what is known."""
+        model, columns = self._model, self._model.shape_columns
+        # Maxima often lie on a bound, so some draws land there.
+        draws = self._rng.uniform(-spread, spread, (len(rows), len(self._shape_ranges)))
+        table[rows, columns] = (
+            self._shape_centres + self._shape_ranges * draws.clip(-1, 1) / 2
+        )
+        for column in model.tied:
+            table[rows, column] = table[0, column]
+        given = known[rows, columns]
+        shapes = np.where(np.isnan(given), table[rows, columns], given)
+        widths = np.minimum(np.maximum(widths, self._narrowest), _WIDEST)
+        shapes = model.family.start(widths, shapes)
+        table[rows, columns] = np.where(np.isnan(given), shapes, given)
+
+    def fresh(
+        self, init: FloatArray | None = None, *, plain: bool = False
+    ) -> FloatArray:
+        """Scatter the components over the data, and size each to its neighbourhood.
+
+        What ``init`` gives, in the layout of ``Model.fixed``, is kept. A plain start
+        has neutral shapes and takes the widths as it finds them.
+        """
+        model, rng, size = self._model, self._rng, self._model.n_components
+        known = (
+            model.fixed
+            if init is None
+            else np.where(np.isnan(model.fixed), init, model.fixed)
+        )
+        locations = known[:size, MODE_COLUMN].copy()
+        distances = np.full((size, len(self._angles)), np.pi)
+        # Keeping away from earlier picks finds small clusters; not doing so finds
+        # components that overlap.
+        repulsion = 2 if plain else rng.integers(3)
+        for k in np.argsort(np.isnan(locations), kind="stable"):
+            if np.isnan(locations[k]):
+                odds = self._weights * distances.min(axis=0) ** repulsion
+                locations[k] = self._angles[self._pick(odds)]
+            distances[k] = self._distances(locations[k])
+
+        is_nearest = distances <= distances.min(axis=0)
+        shares = is_nearest / is_nearest.sum(axis=0) * self._weights
+        masses = shares.sum(axis=1) + 1e-3 / size
+        widths = np.sqrt((shares * distances**2).sum(axis=1) / masses)
+        if not plain or is_nearest.sum(axis=0).max() > 1:  # twins must differ
+            widths *= np.exp(0.6 * rng.standard_normal(size))
+
+        table = np.zeros_like(known)
+        table[:size, WEIGHT_COLUMN], table[:size, MODE_COLUMN] = masses, locations
+        table[size:, WEIGHT_COLUMN] = rng.uniform(0.02, 0.5)
+        self._reshape(table, list(range(size)), widths, known, 0 if plain else _SPREAD)
+
+        is_given = ~np.isnan(known[:, WEIGHT_COLUMN])
+        weights = np.where(is_given, known[:, WEIGHT_COLUMN], table[:, WEIGHT_COLUMN])
+        if not is_given.all():
+            left = max(1 - weights[is_given].sum(), 1e-3)
+            weights[~is_given] *= left / weights[~is_given].sum()
+        table[:, WEIGHT_COLUMN] = weights
+        if init is not None:
+            table[:, MODE_COLUMN] += model.mode_shifts(table)
+        return table
+
+    def near(self, table: FloatArray) -> FloatArray:
+        """Keep most of a fit, and try one or two components some other way."""
+        model, size = self._model, self._model.n_components
+        widths = np.minimum(_kernels.circular_stds(model.families, table), _WIDEST)
+        moves = [self._reseed, self._reseed, self._relocate, self._shake] + [
+            self._split
+        ] * (size > 1)
+        # Light components are the likeliest to be wasted.
+        row = self._pick(1 / (table[:size, WEIGHT_COLUMN] + 0.5 / size))
+        moved = table.copy()
+        moves[self._rng.integers(len(moves))](moved, row, widths)
+        return moved
+
+    def _reseed(self, table: FloatArray, row: int, widths: FloatArray) -> None:
+        """Give a component a new shape, often a narrow one, and a new place."""
+        fitted = table.copy()
+        width = self._finest * (_WIDEST / 2 / self._finest) ** self._rng.random() ** 2
+        self._reshape(table, [row], np.array([width]), self._model.fixed)
+        self._place(table, row, fitted)
+
+    def _relocate(self, table: FloatArray, row: int, widths: FloatArray) -> None:
+        """Try a component's shape in another place."""
+        self._place(table, row, table.copy())
+
+    def _place(self, table: FloatArray, row: int, fitted: FloatArray) -> None:
+        """Move a component to where adding it to the fit would gain most."""
+        model, angles = self._model, self._angles
+        density = np.exp(_kernels.log_density(model.families, fitted, angles)) + 1e-100
+        # A Newton step in the weight of a newcomer, tried at every point.
+        newcomer = table[[row]]
+        newcomer[0, [WEIGHT_COLUMN, MODE_COLUMN]] = 1, 0
+        heights = _kernels.log_density(model.families[:1], newcomer, self._offsets)
+        surplus = np.exp(heights).reshape(-1, len(angles)) / density - 1
+        slopes = np.maximum(np.einsum("ij,j->i", surplus, self._weights), 1e-9)
+        shares = slopes / (
+            np.einsum("ij,ij,j->i", surplus, surplus, self._weights) + 1e-9
+        )
+        gains = slopes * shares
+        place = self._pick((gains / gains.max()) ** self._rng.uniform(0.5, 4))
+        table[row, MODE_COLUMN] = self._places[place]
+        table[row, WEIGHT_COLUMN] = np.clip(shares[place], 1e-3, 0.3)
+
+    def _shake(self, table: FloatArray, row: int, widths: FloatArray) -> None:
+        """Give a component another shape, in about the same place."""
+        shift, stretch = 0.5 * self._rng.standard_normal(2)
+        table[row, MODE_COLUMN] += shift * widths[row]
+        table[row, WEIGHT_COLUMN] = max(table[row, WEIGHT_COLUMN], 0.02)
+        self._reshape(table, [row], widths[[row]] * np.exp(stretch), self._model.fixed)
+
+    def _split(self, table: FloatArray, row: int, widths: FloatArray) -> None:
+        """Give up a component, and use it to share another's work."""
+        odds = table[: self._model.n_components, WEIGHT_COLUMN] + 1e-9
+        odds[row] = 0
+        other = self._pick(odds)
+        pair, angle = [row, other], self._rng.uniform(0, TWO_PI)
+        # From side by side to one inside the other.
+        apart, ratio = np.outer([0.8 * np.cos(angle), 0.7 * np.sin(angle)], [1, -1])
+        table[pair, MODE_COLUMN] = table[other, MODE_COLUMN] + apart * widths[other]
+        table[pair, WEIGHT_COLUMN] = table[other, WEIGHT_COLUMN] / 2
+        self._reshape(
+            table, pair, 0.7 * widths[other] * np.exp(ratio), self._model.fixed
+        )

@@ -1,0 +1,103 @@
+"""How narrow a component may be.
+
+A mixture's likelihood is unbounded: one component can shrink onto one value while
+the others explain the rest. Data say nothing about widths below their own grid,
+so that is the limit.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._typing import BoolArray, FloatArray
+
+# Below this, rounding of the angles themselves would show in the likelihood.
+_FINEST_WIDTH = 1e-9
+# Gaps in a window: enough that a few stray values cannot set the spacing.
+_WINDOW = 9
+# A handful of scattered values is no evidence of a coarse grid.
+_WIDEST_WITHOUT_GRID = TWO_PI / 48
+# Heaps further apart than this (an hour, 15 degrees) may well be real peaks.
+_WIDEST_FOR_HEAPS = TWO_PI / 24
+# A coarser grid counts if it draws this much, and so many times more than chance.
+_LEAST_HEAPED_SHARE = 0.2
+_LEAST_HEAPED_ROWS = 20
+_HEAP_ODDS = 3
+
+
+def width_limit(model: Model, sample: Sample) -> float:
+    """Return the least circular standard deviation, in radians, to allow."""
+    gaps = sample.gaps[sample.gaps > _FINEST_WIDTH]
+    if len(model.families) == 1 and len(gaps) > 1:
+        return _FINEST_WIDTH  # a lone component must cover every value
+    step = _grid_step(gaps)
+    return max(step, min(_heap_step(sample, step), _WIDEST_FOR_HEAPS))
+
+
+def _are_multiples(lengths: FloatArray, step: float, tolerance: float) -> BoolArray:
+    return np.abs(lengths / step - np.round(lengths / step)) < tolerance
+
+
+def _grid_step(gaps: FloatArray) -> float:
+    """Return the finest spacing that the values keep up over a stretch."""
+    if len(gaps) <= _WINDOW:
+        step = float(np.sort(gaps)[(len(gaps) - 1) // 2])
+    else:
+        circular = np.concatenate([gaps, gaps[: _WINDOW - 1]])
+        windows = sliding_window_view(circular, _WINDOW)
+        # In batches, to bound the memory.
+        step = min(
+            float(np.sort(windows[start : start + 2**16])[:, _WINDOW // 2].min())
+            for start in range(0, len(windows), 2**16)
+        )
+    if step <= _WIDEST_WITHOUT_GRID:
+        return step
+    # The tolerance admits calendar months, which differ in length.
+    is_grid = len(gaps) >= 4 and _are_multiples(gaps, step, 0.1).mean() >= 0.75
+    return step if is_grid else _WIDEST_WITHOUT_GRID
+
+
+def _heap_step(sample: Sample, fine_step: float) -> float:
+    """Return the step of a coarser grid on which many rows pile up, or zero.
+
+    Clock times are the usual case: some to the minute, many to the hour.
+    """
+    for n_heaps in (16, 8, 4):
+        if len(sample) <= n_heaps:
+            continue
+        runner_up = np.partition(sample.weights, -n_heaps - 1)[-n_heaps - 1]
+        is_heap = sample.weights > runner_up * (1 + 1e-9)
+        heaps = sample.angles[is_heap]
+        step = _common_step(heaps) if len(heaps) >= 3 else 0
+        if step <= _FINEST_WIDTH:
+            continue
+        on_grid = _are_multiples(wrap(sample.angles - heaps[0]), step, 1e-3)
+        if on_grid.all() or sample.weights[on_grid].sum() < _LEAST_HEAPED_SHARE:
+            continue
+        if (
+            sample.weights[on_grid].mean()
+            >= _HEAP_ODDS * sample.weights[~on_grid].mean()
+        ):
+            return step
+        # In a sparse sample most places on the fine grid are empty, and the heaps
+        # show only against chance. The values that chose the step cannot vouch for it.
+        hits = sample.weights[on_grid & ~is_heap].sum() * sample.n_rows
+        misses = sample.weights[~on_grid].sum() * sample.n_rows
+        if (
+            hits >= _LEAST_HEAPED_ROWS
+            and hits * (step / fine_step - 1) >= _HEAP_ODDS * misses
+        ):
+            return step
+    return 0
+
+
+def _common_step(angles: FloatArray) -> float:
+    """Return the longest step that leads from each sorted angle to the next, or zero."""
+    gaps = np.sort(np.diff(angles, append=angles[0] + TWO_PI))[:-1]
+    for divisor in range(1, 13):
+        step = float(gaps[0]) / divisor
+        if step > _FINEST_WIDTH and _are_multiples(gaps, step, 1e-3).all():
+            return step
+    return 0

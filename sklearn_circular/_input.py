@@ -1,0 +1,123 @@
+"""Validation of a column of angles and of its weights."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.utils import check_array
+from sklearn.utils.validation import validate_data
+
+from sklearn_circular._angles import TWO_PI
+from sklearn_circular._checks import InvalidTypeError, check_finite_array
+from sklearn_circular._typing import FloatArray
+
+
+def check_column(estimator: BaseEstimator, X: Any, *, reset: bool) -> FloatArray:
+    """Return one column of numbers, perhaps not finite, as a 1-D array."""
+    if not sparse.issparse(X):
+        _refuse_other_types(np.asarray(X))
+        X = _as_table(
+            X, keep_name=not reset and hasattr(estimator, "feature_names_in_")
+        )
+    table = validate_data(
+        estimator, X, dtype=np.float64, order="C", ensure_all_finite=False, reset=reset
+    )
+    if table.shape[1] != 1:
+        raise ValueError(
+            f"X must be one column of angles, but it has {table.shape[1]} columns. "
+            "Select the column of angles, or pass a 1-D array with one angle a row."
+        )
+    return table[:, 0]
+
+
+def _refuse_other_types(values: np.ndarray) -> None:
+    """Refuse what NumPy would quietly turn into numbers that mean something else."""
+    kind = values.dtype.kind
+    if kind in "UST" or (
+        kind == "O" and any(isinstance(v, str | bytes) for v in values.flat)
+    ):
+        found = "strings"
+    elif kind in "Mmb":
+        found = f"values of type {values.dtype}"
+    else:
+        return
+    raise InvalidTypeError(
+        f"X must hold angles as numbers, but it holds {found}. Convert them first, for "
+        "example compass points to degrees, or clock times to hours with period=24."
+    )
+
+
+def _as_table(X: Any, *, keep_name: bool) -> Any:
+    if np.ma.isMaskedArray(X):
+        X = X.astype(np.float64).filled(np.nan)
+    if np.asarray(X).ndim != 1:
+        return X
+    if keep_name and isinstance(getattr(X, "name", None), str) and X.name:
+        return X.to_frame()
+    return check_array(
+        X, dtype=np.float64, ensure_2d=False, ensure_all_finite=False, input_name="X"
+    ).reshape(-1, 1)
+
+
+def check_finite(angles: FloatArray, *, allow_nan: bool) -> None:
+    """Raise for infinite angles, and for missing ones unless they are allowed."""
+    if np.isfinite(angles).all():
+        return
+    if len(rows := np.flatnonzero(np.isinf(angles))):
+        raise ValueError(
+            f"X holds infinity, first in row {rows[0]}. Remove those rows, or set "
+            "them to NaN and pass nan_policy='omit'."
+        )
+    if not allow_nan:
+        raise ValueError(
+            f"X holds NaN, first in row {np.isnan(angles).argmax()}. Remove the "
+            "missing rows, or pass nan_policy='omit' to leave them out."
+        )
+
+
+def check_weights(sample_weight: ArrayLike | None, n_rows: int) -> FloatArray | None:
+    """Return frequencies, one a row, or None if every row counts once."""
+    if sample_weight is None:
+        return None
+    weights = check_finite_array(sample_weight, "sample_weight")
+    if weights.ndim == 0:
+        weights = np.full(n_rows, weights)
+    if weights.shape != (n_rows,):
+        raise ValueError(
+            f"sample_weight must have one value for each row of X: shape ({n_rows},), "
+            f"not {weights.shape}."
+        )
+    if (weights < 0).any():
+        raise ValueError(
+            f"sample_weight is negative in row {(weights < 0).argmax()}. Weights are "
+            "frequencies, so each must be zero or more."
+        )
+    if not weights.any():
+        raise ValueError(
+            "sample_weight is zero in every row. At least one weight must be positive."
+        )
+    with np.errstate(over="ignore"):
+        if np.isinf(weights.sum()):
+            raise ValueError(
+                "The sum of sample_weight overflows. Scale the weights down."
+            )
+    return weights
+
+
+def warn_if_not_radians(angles: FloatArray, period: float) -> None:
+    """Warn about data that seem to be in another unit than the default period's."""
+    largest = np.abs(angles).max()
+    if period != TWO_PI or not TWO_PI < largest <= 720:
+        return
+    # Radians that were rotated and not wrapped reach two turns, but are not whole.
+    if largest > 2 * TWO_PI or (angles == np.round(angles)).all():
+        warnings.warn(
+            f"X reaches {largest:g}, which looks like degrees or hours, but the default "
+            "period of 2 pi means radians. Pass period=360 for degrees or period=24 "
+            "for hours. If X is in radians, wrap it to one turn to silence this.",
+            UserWarning,
+            stacklevel=3,
+        )

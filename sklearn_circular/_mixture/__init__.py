@@ -1,0 +1,1 @@
+"""The mixture estimators: validation, units and fitted attributes."""
