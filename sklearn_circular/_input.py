@@ -40,6 +40,8 @@ def _refuse_other_types(values: np.ndarray) -> None:
         kind == "O" and any(isinstance(v, str | bytes) for v in values.flat)
     ):
         found = "strings"
+    elif kind == "c":
+        raise ValueError("Complex data not supported. Pass numpy.angle(X) instead.")
     elif kind in "Mmb":
         found = f"values of type {values.dtype}"
     else:
@@ -52,7 +54,7 @@ def _refuse_other_types(values: np.ndarray) -> None:
 
 def _as_table(X: Any, *, keep_name: bool) -> Any:
     if np.ma.isMaskedArray(X):
-        X = X.astype(np.float64).filled(np.nan)
+        X = np.ma.filled(X.astype(np.float64), np.nan)
     if np.asarray(X).ndim != 1:
         return X
     if keep_name and isinstance(getattr(X, "name", None), str) and X.name:
@@ -115,9 +117,10 @@ def warn_if_not_radians(angles: FloatArray, period: float) -> None:
     # Radians that were rotated and not wrapped reach two turns, but are not whole.
     if largest > 2 * TWO_PI or (angles == np.round(angles)).all():
         warnings.warn(
-            f"X reaches {largest:g}, which looks like degrees or hours, but the default "
-            "period of 2 pi means radians. Pass period=360 for degrees or period=24 "
-            "for hours. If X is in radians, wrap it to one turn to silence this.",
+            f"X reaches {largest:g}, which looks like degrees or hours, but the "
+            "default period of 2 pi means radians. Pass period=360 for degrees or "
+            "period=24 for hours. If X is in radians, wrap it to one turn to silence "
+            "this.",
             UserWarning,
             stacklevel=3,
         )

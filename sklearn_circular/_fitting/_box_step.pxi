@@ -7,6 +7,8 @@ cdef enum StepQuality:
 
 # Each round is a factorisation, and far from a maximum any descent will do.
 cdef int MAX_ROUNDS = 12
+# Keeps what has no effect, such as a weightless component's shape, from wandering.
+cdef double LEAST_CURVATURE = 1e-8
 
 
 cdef bint solve_in_place(int n, double *matrix, double *vector) noexcept nogil:
@@ -64,6 +66,7 @@ cdef class BoxStep:
             self.move[i] = -self.slope[self.free[i]]
             for j in range(i + 1):
                 self.factor[i * n + j] = hessian[self.free[i] * self.size + self.free[j]]
+            self.factor[i * n + i] += LEAST_CURVATURE
         return n if solve_in_place(n, &self.factor[0], &self.move[0]) else -1
 
     cdef bint advance(self, int n_free) noexcept nogil:
@@ -96,6 +99,7 @@ cdef class BoxStep:
             is_blocked = self.advance(n_free)
             for i in range(n):
                 self.slope[i] = gradient[i] + dot(n, hessian + i * n, &self.step[0])
+                self.slope[i] += LEAST_CURVATURE * self.step[i]
             if is_blocked:
                 continue
             is_released = False

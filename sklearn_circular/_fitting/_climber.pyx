@@ -46,6 +46,7 @@ cpdef enum Outcome:
 
 
 cdef int MAX_TRIALS = 25  # in one line search
+cdef int MAX_STALLS = 3  # after which changing the penalty on widths is given up
 
 
 @cython.final
@@ -95,8 +96,8 @@ cdef class Climber(Objective):
 
     cdef Outcome run(self, const unsigned char *is_held, double tol, int max_iter) noexcept nogil:
         cdef bint is_fresh = not self.has_hessian, is_near
-        cdef int n_near = 0, n_idle = 0
-        cdef double expected, before
+        cdef int n_near = 0, n_idle = 0, n_stalls = 0
+        cdef double expected, least_expected = INFINITY, before
         cdef StepQuality quality
 
         self.refresh(is_fresh)
@@ -108,11 +109,15 @@ cdef class Climber(Objective):
             expected = -dot(self.size, &self.gradient[0], &self.box.step[0]) / 2
             is_near = quality == EXACT and expected <= tol
             before = self.value
-            if quality != INDEFINITE and expected > 0 and self.search_line(is_near):
+            if quality != INDEFINITE and expected > 0 and self.search_line(is_near, tol):
                 self.accept_trial()
                 is_fresh = False
                 n_near = n_near + 1 if is_near else 0
-                n_idle = n_idle + 1 if before - self.value < tol / 100 else 0
+                if before - self.value < tol / 100 and expected > least_expected / 2:
+                    n_idle += 1
+                else:
+                    n_idle = 0
+                least_expected = fmin(expected, least_expected)
                 # Curvature that is too high looks like convergence, but only once.
                 if n_near < 2 and n_idle < 5:
                     continue
@@ -123,7 +128,8 @@ cdef class Climber(Objective):
             else:
                 self.refresh(False)
 
-            if not self.update_multipliers():
+            n_stalls += not is_near
+            if n_stalls > MAX_STALLS or not self.update_multipliers():
                 return CONVERGED if is_near else STALLED
             self.refresh(False)
             n_near = n_idle = 0
@@ -157,7 +163,7 @@ cdef class Climber(Objective):
             self.box.low[i] = fmax(self.lower[i] - self.x[i], -stride)
             self.box.high[i] = fmin(self.upper[i] - self.x[i], stride)
 
-    cdef bint search_line(self, bint is_near) noexcept nogil:
+    cdef bint search_line(self, bint is_near, double tol) noexcept nogil:
         """Backtrack until ``trial`` is enough of an improvement, if any is."""
         cdef double slope = dot(self.size, &self.gradient[0], &self.box.step[0])
         # The last digits of a maximum show in the gradient, but not in the value.
@@ -179,7 +185,7 @@ cdef class Climber(Objective):
                 return True
             # The minimum of the parabola through both values, within safeguards.
             length *= fmin(fmax(slope * length / (2 * (slope * length - rise)), 0.1), 0.5)
-            if -slope * length < noise:
+            if -slope * length < fmin(noise, tol):
                 break
         return False
 

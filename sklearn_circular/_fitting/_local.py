@@ -12,13 +12,12 @@ from sklearn_circular._fitting._solvers import SOLVERS, Ascent
 from sklearn_circular._kernels import SHAPE_COLUMN, WEIGHT_COLUMN
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 
-# Cells of the stand-in that leads a large sample most of the way, per component.
+# The fewest cells of the stand-in that leads a large sample most of the way.
 _CELLS_PER_COMPONENT = 128
 _FINISHING_STEPS = 25
+# A peak can turn sharp on the way, and then slows the climb until it is pinned.
+_ITERATIONS_PER_ROUND = 80
 _NEEDLE_WIDTH, _NEEDLE_ROWS = 0.1, 12
-# Data points that a peak passes without a gain, before its walk ends: at first,
-# and when checking a peak that is already pinned.
-_PATIENCE, _PATIENCE_TO_CHECK = 6, 2
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,13 @@ class Fit:
 
     def needles(self, n_rows: float) -> BoolArray:
         """Mark the components that are far narrower than the rest, on few rows."""
-        weights = self.table[:, WEIGHT_COLUMN]
-        is_narrow = self.widths < _NEEDLE_WIDTH * (weights @ self.widths)
-        return is_narrow & (weights * n_rows < _NEEDLE_ROWS)
+        is_light = self.table[:, WEIGHT_COLUMN] * n_rows < _NEEDLE_ROWS
+        return is_light & (self.relative_widths < _NEEDLE_WIDTH)
+
+    @property
+    def relative_widths(self) -> FloatArray:
+        """Each component's width over the weighted mean of all."""
+        return self.widths / (self.table[:, WEIGHT_COLUMN] @ self.widths)
 
     def reordered(self, rows: IntArray) -> "Fit":
         """Return the same fit with its components in another order."""
@@ -61,8 +64,8 @@ class LocalSearch:
         self._solve = SOLVERS[solver]
         self._climber = Climber(model, min_width)
         self._nothing_held = np.zeros(len(model.lower), dtype=bool)
-        self._movable = list(model.mode_handles)
-        self._handles = [index for index, _ in model.mode_handles.values()]
+        self._movers = model.mode_rates != 0
+        self._is_movable = self._movers.any(axis=1)
 
     def _begin(self, table: FloatArray) -> FloatArray:
         self._climber.forget()
@@ -73,8 +76,7 @@ class LocalSearch:
         table = self._climber.table(x)
         widths = self._climber.widths(x)
         is_at_limit = self.model.can_narrow & (widths < self.min_width * 1.001)
-        is_pinned = np.zeros(len(table), dtype=bool)
-        is_pinned[self._movable] = held[self._handles]
+        is_pinned = self._is_movable & ~(self._movers & ~held).any(axis=1)
         converged = outcome != Outcome.OUT_OF_ITERATIONS
         return Fit(table, value, converged, n_iter, widths, is_at_limit, is_pinned)
 
@@ -103,10 +105,9 @@ class LocalSearch:
         """Find the last digits of the parameters, which the likelihood barely shows."""
         if self.solver != "auto" or not fit.converged:
             return fit
-        x, held = self._begin(fit.table), self._nothing_held.copy()
-        held[self._handles] = fit.is_pinned[self._movable]
+        x, held = self._begin(fit.table), self._movers[fit.is_pinned].any(axis=0)
         ascent = self._solve(
-            self._climber, sample, x, held, self.tol**2, _FINISHING_STEPS
+            self._climber, sample, x, held, self.tol**3, _FINISHING_STEPS
         )
         finished = self._report(x, held, ascent)
         # Cut short, it may be between two updates of the penalty on widths.
@@ -117,7 +118,8 @@ class LocalSearch:
 
     def guide_for(self, sample: Sample) -> Sample:
         """Return the smoothed sample that leads an ascent past the cusps."""
-        return sample.smoothed(_CELLS_PER_COMPONENT * self.model.n_components)
+        least = _CELLS_PER_COMPONENT * self.model.n_components
+        return sample.smoothed(max(least, min(len(sample) // 12, 16 * least)))
 
     def refit(self, sample: Sample, table: FloatArray) -> Fit:
         """Follow a maximum to where it lies for similar data."""
@@ -134,25 +136,26 @@ class LocalSearch:
         held, _ = self._pin_peaks(sample, x, None, self._nothing_held, every=False)
         total = 0
         while True:
+            budget = min(_ITERATIONS_PER_ROUND, self.max_iter - total)
             outcome, n_iter, value = self._solve(
-                climber, sample, x, held, self.tol, self.max_iter - total
+                climber, sample, x, held, self.tol, budget
             )
             total += n_iter
-            if outcome == Outcome.OUT_OF_ITERATIONS:
-                return held, (outcome, total, value)
+            if outcome != Outcome.CONVERGED and total >= self.max_iter:
+                return held, (Outcome.OUT_OF_ITERATIONS, total, value)
 
             is_stalled = outcome == Outcome.STALLED
             moved = x.copy()
             pinned, top = self._pin_peaks(sample, moved, value, held, every=is_stalled)
-            if top <= value + self.tol:
+            if top <= value + self.tol and outcome != Outcome.OUT_OF_ITERATIONS:
                 pinned |= held
                 if is_stalled and (pinned == held).all():
-                    pinned[self._handles] = True  # what is left to move is smooth
+                    pinned |= self._movers.any(axis=0)  # what is left to move is smooth
                 if (pinned == held).all():
                     return held, (outcome, total, value)
+            if is_stalled or (outcome != Outcome.CONVERGED and (pinned != held).any()):
+                climber.forget()  # kinks have spoilt its curvature
             x[:], held = moved, pinned
-            if is_stalled:
-                climber.forget()
 
     def _pin_peaks(
         self,
@@ -166,12 +169,11 @@ class LocalSearch:
         """Walk the sharp peaks, or every one; return those to hold, and the value."""
         climber, pinned = self._climber, self._nothing_held.copy()
         is_sharp = self.model.family.is_sharp(climber.table(x)[:, SHAPE_COLUMN:])
-        for row, index in zip(self._movable, self._handles, strict=True):
-            if every or is_sharp[row] or held[index]:
-                value = climber.log_likelihood(x) if value is None else value
-                patience = _PATIENCE_TO_CHECK if held[index] else _PATIENCE
-                is_pinned, value = pin_to_data(
-                    climber, self.model, sample, x, row, value, patience
-                )
-                pinned[index] |= is_pinned
+        is_due = self._is_movable & (
+            every | is_sharp | (self._movers & held).any(axis=1)
+        )
+        for row in np.flatnonzero(is_due).tolist():
+            value = climber.log_likelihood(x) if value is None else value
+            is_pinned, value = pin_to_data(climber, self.model, sample, x, row, value)
+            pinned |= self._movers[row] & is_pinned
         return pinned, -np.inf if value is None else value

@@ -44,8 +44,9 @@ class Model:
     def __init__(
         self, family: Family, fixed: FloatArray, tied: Collection[int], background: bool
     ) -> None:
-        self.family, self.fixed, self.tied = family, fixed, tied
+        self.family, self.fixed = family, fixed
         self.n_components = len(fixed) - background
+        self.tied = tied if self.n_components > 1 else ()
         numbers = [family.number] * self.n_components + [UNIFORM.number] * background
         self.families = np.array(numbers, dtype=np.intc)
         self.shape_columns = slice(SHAPE_COLUMN, len(family.parameters))
@@ -102,22 +103,18 @@ class Model:
     def _link_variables(self) -> None:
         # A location of its own is optimised as the mode, so that a change of shape
         # leaves the peak where it is. Any other location must be kept in place.
-        self._is_anchored = ~np.isnan(self.fixed[:, MODE_COLUMN]) | (
-            MODE_COLUMN in self.tied
-        )
-        self.base[~self._is_anchored, MODE_COLUMN] = 0
-        # For each component, the first variable that moves its mode, and how fast.
-        self.mode_handles: dict[int, tuple[int, float]] = {}
-
+        is_anchored = ~np.isnan(self.fixed[:, MODE_COLUMN]) | (MODE_COLUMN in self.tied)
+        self.base[~is_anchored, MODE_COLUMN] = 0
         links = []
         for index, (column, rows, parameter) in enumerate(self._variables):
             for row in rows:
                 links.append((row, column, index, 1.0))
-                if parameter.mode_shift and self._is_anchored[row]:
+                if parameter.mode_shift and is_anchored[row]:
                     links.append((row, MODE_COLUMN, index, parameter.mode_shift))
+        # How fast each variable moves each mode.
+        self.mode_rates = np.zeros((len(self.fixed), len(self._variables)))
         for row, column, index, coefficient in links:
-            if column == MODE_COLUMN:
-                self.mode_handles.setdefault(row, (index, coefficient))
+            self.mode_rates[row, index] += coefficient * (column == MODE_COLUMN)
         width = self.base.shape[1]
         self.entries = np.array([r * width + c for r, c, _, _ in links], dtype=np.intp)
         self.variables = np.array([link[2] for link in links], dtype=np.intp)

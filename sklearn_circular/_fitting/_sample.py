@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from sklearn_circular._angles import TWO_PI
-from sklearn_circular._typing import FloatArray
+from sklearn_circular._typing import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Sample:
             return cls.from_counts(*np.unique(radians, return_counts=True))
         angles, places = np.unique(radians, return_inverse=True)
         return cls.from_counts(
-            angles, np.bincount(places, weights), np.count_nonzero(weights)
+            angles, np.bincount(places, weights), int(np.count_nonzero(weights))
         )
 
     @classmethod
@@ -58,29 +58,62 @@ class Sample:
         ends = (np.flatnonzero(gaps > gaps.max() * (1 - 1e-6)) + 1) % len(self)
         return int(ends[np.argmax(self.weights[ends])])
 
+    def cells(self, n_cells: int) -> IntArray:
+        """Return the cell of each angle, among at most this many round the circle.
+
+        Cells are spaced half by mass and half by angle, so that both narrow peaks
+        and thin tails keep their shape.
+        """
+        if len(self) <= n_cells:
+            return np.arange(len(self))
+        steps = np.roll(self.weights + np.roll(self.weights, -1), -self.origin) / 2
+        steps += np.roll(self.gaps, -self.origin) / TWO_PI
+        marks = np.floor((np.cumsum(steps) - steps) * (n_cells / 2))
+        return np.roll(np.cumsum(np.diff(marks, prepend=0) > 0), self.origin)
+
     def smoothed(self, n_cells: int) -> "Sample":
-        """Return a stand-in of at most about this size, with a smoother likelihood.
+        """Return a stand-in of at most this size, with a smoother likelihood.
 
         Each point is blurred over the gap to its nearer neighbour. If there are too
-        many, they are pooled into cells, half by mass and half by angle, so that
-        both narrow peaks and thin tails keep their shape.
+        many, they are pooled into cells.
         """
         nearest = np.minimum(self.gaps, np.roll(self.gaps, 1))
         blur = np.minimum(nearest / 2, TWO_PI / 48) ** 2
         if len(self) <= n_cells:
             return Sample(self.angles, self.weights, self.n_rows, blur)
 
-        first = self.origin
-        angles = np.concatenate([self.angles[first:], self.angles[:first] + TWO_PI])
-        weights, blur = np.roll(self.weights, -first), np.roll(blur, -first)
-        progress = np.cumsum(weights) - weights / 2 + (angles - angles[0]) / TWO_PI
-        starts = np.unique(np.searchsorted(progress, np.arange(n_cells) * 2 / n_cells))
-        starts = starts[starts < len(self)]
-
-        masses = np.add.reduceat(weights, starts)
-        means = np.add.reduceat(weights * angles, starts) / masses
-        deviations = angles - np.repeat(means, np.diff(starts, append=len(self)))
-        variances = np.add.reduceat(weights * (deviations**2 + blur), starts) / masses
+        cells, angles = self.cells(n_cells), self.angles.copy()
+        angles[: self.origin] += TWO_PI
+        masses = np.bincount(cells, self.weights).astype(float)
+        means = np.bincount(cells, self.weights * angles) / masses
+        blur += (angles - means[cells]) ** 2
+        variances = np.bincount(cells, self.weights * blur) / masses
         means[means >= np.pi] -= TWO_PI
         order = np.argsort(means)
         return Sample(means[order], masses[order], self.n_rows, variances[order])
+
+    def focused(self, index: int, reach: int) -> "Sample":
+        """Return a stand-in that is exact within so many places of one angle.
+
+        Further out, ever larger cells are each replaced by two points with the
+        same mean and variance. The result is not sorted, and serves only to score.
+        """
+        half = len(self) // 2
+        if half <= 4 * reach + 256:
+            return self
+        ranks = np.unique(np.geomspace(reach, half, 80).astype(int))[:-1]
+        starts = np.concatenate(
+            [[0], half - ranks[::-1], half + np.arange(1 - reach, reach), half + ranks]
+        )
+        turn = (half - index) % len(self)
+        angles, weights = np.roll(self.angles, turn), np.roll(self.weights, turn)
+        angles[:turn] -= TWO_PI
+
+        masses = np.add.reduceat(weights, starts)
+        offsets = angles - np.repeat(angles[starts], np.diff(starts, append=len(self)))
+        shifts = np.add.reduceat(weights * offsets, starts) / masses
+        squares = np.add.reduceat(weights * offsets**2, starts) / masses
+        spreads = np.sqrt(np.maximum(squares - shifts**2, 0))
+        means = self.angles[starts - turn] + shifts
+        pairs = np.concatenate([means - spreads, means + spreads])
+        return Sample(pairs, np.tile(masses / 2, 2), self.n_rows)

@@ -15,6 +15,8 @@ _ROUGH_TOL = 1e-7
 _ROUGH_MAX_ITER = 150
 # A component at the width limit on fewer rows than this is a last resort.
 _FEWEST_ROWS = 5
+# So narrow beside the others, a component may be a fluke on any number of rows.
+_HAIR_WIDTH = 0.03
 _POOL_SIZE = 8
 
 _Rank = tuple[bool, float]
@@ -92,7 +94,7 @@ class _Search:
         about log(n). Such maxima are many, and none means anything.
         """
         n_rows = self._sample.n_rows
-        is_needle = fit.needles(n_rows)
+        is_needle = fit.needles(n_rows) | (fit.relative_widths < _HAIR_WIDTH)
         if not is_needle.any():
             return True, fit.value
         handicap = is_needle.sum() * np.log(n_rows) / n_rows
@@ -147,10 +149,10 @@ class _Search:
         if self._is_exact or not self._pool:
             return [fit for _, fit in self._pool[:1]]
         local, sample = self._local, self._sample
-        guide = local.guide_for(sample)
+        finer, guide = sample.smoothed(2 * len(self._coarse)), local.guide_for(sample)
         pool: _Pool = []
         for _, rough in self._pool:
-            fit = local.explore(guide, rough.table, _ROUGH_TOL / 10, _ROUGH_MAX_ITER)
+            fit = local.explore(finer, rough.table, _ROUGH_TOL / 10, _ROUGH_MAX_ITER)
             pool = self._insert(pool, self.rank(fit), fit)
 
         # Smoothing costs sharp fits more than blunt ones, so any that might catch up
@@ -159,7 +161,8 @@ class _Search:
         leader, margin = pool[0][0][1], 3 / sample.n_rows
         for (_, value), fit in pool:
             if value >= leader - margin:
-                finalists.append(local.polish(sample, fit.table))
+                lead = guide if len(guide) > 2 * len(finer) else None
+                finalists.append(local.polish(sample, fit.table, lead))
                 margin = max(
                     margin, 3 / sample.n_rows + 3 * (finalists[-1].value - fit.value)
                 )

@@ -94,7 +94,7 @@ def _heap_step(sample: Sample, fine_step: float) -> float:
 
 
 def _common_step(angles: FloatArray) -> float:
-    """Return the longest step that leads from each sorted angle to the next, or zero."""
+    """Return the longest step that divides the gaps of sorted angles, or zero."""
     gaps = np.sort(np.diff(angles, append=angles[0] + TWO_PI))[:-1]
     for divisor in range(1, 13):
         step = float(gaps[0]) / divisor

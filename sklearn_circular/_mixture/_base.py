@@ -12,7 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import _input, _kernels
-from sklearn_circular._angles import TWO_PI, from_radians, into_range, to_radians
+from sklearn_circular._angles import TWO_PI, from_radians, to_radians
 from sklearn_circular._checks import (
     as_generator,
     check_flag,
@@ -122,7 +122,8 @@ class BaseMixture(DensityEstimator, ABC):
             return Rows(angles, weights, is_kept)
         if not is_kept.any():
             raise ValueError(
-                "Every row of X is NaN or has a weight of zero. At least one angle is needed."
+                "Every row of X is NaN or has a weight of zero. At least one angle "
+                "is needed."
             )
         return Rows(
             angles[is_kept], None if weights is None else weights[is_kept], is_kept
@@ -170,30 +171,25 @@ class BaseMixture(DensityEstimator, ABC):
             n_rows = max(len(rows.angles), rows.total)
             if check_integer(self.n_components, "n_components", 1) > n_rows:
                 raise ValueError(
-                    f"n_components={self.n_components} is more than the number of rows, "
-                    f"n_samples={n_rows:g}. Use fewer components or more data."
+                    f"n_components={self.n_components} is more than the number of "
+                    f"rows, n_samples={n_rows:g}. Use fewer components or more data."
                 )
             layout = self._make_layout()
             _input.warn_if_not_radians(rows.angles, layout.period)
             self._range_start = -layout.period / 2 if rows.angles.min() < 0 else 0.0
 
-            radians = to_radians(rows.angles, layout.period)
-            fit = self._search(layout, Sample.from_rows(radians, rows.weights))
+            sample = Sample.from_rows(
+                to_radians(rows.angles, layout.period), rows.weights
+            )
+            fit = self._search(layout, sample)
             if self.init is None:
                 fit = fit.reordered(
                     layout.order(layout.to_parameters(fit.table, self._range_start))
                 )
             parameters = layout.to_parameters(fit.table, self._range_start)
-            # A cusp on a data point must stay on it through the change of unit.
-            for k in layout.model.mode_handles:
-                on_point = np.flatnonzero(radians == fit.table[k, _kernels.MODE_COLUMN])
-                if len(on_point) and not layout.model.mode_shifts(fit.table).any():
-                    value = into_range(
-                        rows.angles[on_point], layout.period, self._range_start
-                    )
-                    parameters[layout.keys[_kernels.MODE_COLUMN]][k] = value.min()
+            layout.keep_on_data(parameters, fit, rows.angles, self._range_start)
             self._store(layout, fit, parameters, rows.total)
-            self._warn_about(fit)
+            self._warn_about(fit, n_rows)
         return self
 
     def _search(self, layout: Layout, sample: Sample) -> Fit:
@@ -240,15 +236,23 @@ class BaseMixture(DensityEstimator, ABC):
             weights = np.append(weights, parameters[BACKGROUND_KEY])
         return Mixture(components, weights)
 
-    def _warn_about(self, fit: Fit) -> None:
+    def _warn_about(self, fit: Fit, n_rows: float) -> None:
         if fit.is_at_limit.any():
             limit = self._min_width * self.distribution_.period / TWO_PI
             warnings.warn(
-                f"Components {np.flatnonzero(fit.is_at_limit).tolist()} are at the width "
-                f"limit: a circular SD of {limit:.4g}, set by the spacing of the data. "
-                "Any narrower, they would be spikes on single values, as rounded or "
-                "repeated data allow. Their widths are bounds, not estimates. Use fewer "
-                "components, or tie or fix the concentrations.",
+                f"Components {np.flatnonzero(fit.is_at_limit).tolist()} are at the "
+                f"width limit of {limit:.4g}, which the spacing of the data sets. Any "
+                "narrower or sharper, they would be spikes on single values of the "
+                "rounded or repeated data, so their shapes are bounds, not "
+                "estimates. Use fewer components, or tie or fix their shapes.",
+                UserWarning,
+                stacklevel=3,
+            )
+        if (is_needle := fit.needles(n_rows) & ~fit.is_at_limit).any():
+            warnings.warn(
+                f"Components {np.flatnonzero(is_needle).tolist()} are far narrower "
+                "than the rest and hold only a few rows, which may lie close by "
+                "chance. Check those rows, or use fewer components.",
                 UserWarning,
                 stacklevel=3,
             )
@@ -452,6 +456,6 @@ class BaseMixture(DensityEstimator, ABC):
     def _headline(self) -> str:
         return (
             f"{type(self).__name__}, period {self.distribution_.period:g}: "
-            f"log-likelihood {self.log_likelihood_:.2f}, {self.n_parameters_} free parameters"
-            + ("" if self.converged_ else ", NOT CONVERGED")
+            f"log-likelihood {self.log_likelihood_:.2f}, {self.n_parameters_} free "
+            "parameters" + ("" if self.converged_ else ", NOT CONVERGED")
         )

@@ -82,7 +82,7 @@ class PowerBatscheletMixture(BaseMixture):
     --------
     >>> from sklearn_circular import PowerBatscheletMixture
     >>> from sklearn_circular.datasets import make_saccades
-    >>> X = make_saccades(period=360, random_state=0)
+    >>> X, _ = make_saccades(period=360, random_state=0)
     >>> fixed = {"locations": [-90, 0, 90, 180]}
     >>> model = PowerBatscheletMixture(4, period=360, fixed=fixed, random_state=0)
     >>> model.fit(X).weights_.round(1)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from sklearn_circular import _kernels
-from sklearn_circular._angles import TWO_PI, from_radians, into_range, to_radians
+from sklearn_circular._angles import TWO_PI, from_radians, into_range, to_radians, wrap
 from sklearn_circular._checks import InvalidTypeError, check_real
-from sklearn_circular._fitting import Model
+from sklearn_circular._fitting import Fit, Model
 from sklearn_circular._kernels import MODE_COLUMN, N_COLUMNS, WEIGHT_COLUMN
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions._family import Family
@@ -68,7 +68,8 @@ class Layout:
             return values
         if not isinstance(given, Mapping):
             raise InvalidTypeError(
-                f"{argument} must be None or a dict with keys from {self.keys}; got {given!r}."
+                f"{argument} must be None or a dict with keys from {self.keys}; got "
+                f"{given!r}."
             )
         for key, entry in given.items():
             name = f"{argument}[{key!r}]"
@@ -140,6 +141,8 @@ class Layout:
         locations = table[:, MODE_COLUMN] - self.model.mode_shifts(table)
         if MODE_COLUMN in self.model.tied:
             locations[:] = locations[0]  # equal, but for the rounding of the shifts
+        # Rounding must not turn a location of 0 into a full period.
+        locations[np.abs(wrap(locations)) < 1e-12] = 0
         values[:, MODE_COLUMN] = from_radians(locations, self.period, range_start)
         values = np.where(np.isnan(self._fixed), values, self._fixed)
         values[:, MODE_COLUMN] = into_range(
@@ -152,6 +155,23 @@ class Layout:
         if self.background:
             parameters[BACKGROUND_KEY] = values[size:, WEIGHT_COLUMN].copy()
         return parameters
+
+    def keep_on_data(
+        self,
+        parameters: Mapping[str, FloatArray],
+        fit: Fit,
+        angles: FloatArray,
+        range_start: float,
+    ) -> None:
+        """Undo, in place, the rounding that moved a pinned cusp off its data point."""
+        if not fit.is_pinned.any() or self.model.mode_shifts(fit.table).any():
+            return
+        radians = to_radians(angles, self.period)
+        for k in np.flatnonzero(fit.is_pinned):
+            on_point = angles[radians == fit.table[k, MODE_COLUMN]]
+            if len(on_point):
+                exact = into_range(on_point, self.period, range_start).min()
+                parameters[self.keys[MODE_COLUMN]][k] = exact
 
     def order(self, parameters: Mapping[str, Any]) -> IntArray:
         """Return the rows that sort exchangeable components by location, then width."""

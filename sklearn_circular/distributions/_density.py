@@ -1,5 +1,6 @@
 """The numerics of a weighted sum of peaks, in radians."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -79,7 +80,12 @@ class Density:
             lambda span, wanted: self.mass(origin, start + span) - wanted,
             (spans[upper - 1], spans[upper]),
             args=(masses,),
-            tolerances={"xatol": np.spacing(abs(start)) + 1e-300},
+            tolerances={
+                "xatol": math.ulp(start),
+                "xrtol": 1e-15,
+                "fatol": 0,
+                "frtol": 0,
+            },
         )
         # A bracket fails only where rounding puts the answer at one of its ends.
         found = np.where(np.isnan(root.x), spans[upper], root.x)

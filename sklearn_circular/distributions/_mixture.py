@@ -35,8 +35,8 @@ class Mixture(Distribution):
     >>> dawn, dusk = VonMises(6, 20, period=24), VonMises(18, 20, period=24)
     >>> activity = Mixture([dawn, dusk], [0.6, 0.4])
     >>> activity.highest_density_arcs(0.5).round(1)
-    array([[ 5.3,  6.7],
-           [17.8, 18.2]])
+    array([[ 5.2,  6.8],
+           [17.7, 18.3]])
     """
 
     components: tuple[Distribution, ...]

@@ -1,0 +1,392 @@
+"""The public face of the bootstrap."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn import get_config
+from sklearn.base import clone
+from sklearn.utils.metadata_routing import (
+    MetadataRouter,
+    MethodMapping,
+    process_routing,
+)
+
+from sklearn_circular._angles import to_radians, wrap
+from sklearn_circular._bootstrap import _intervals, _resampling
+from sklearn_circular._bootstrap._delegation import MixtureWrapper
+from sklearn_circular._bootstrap._replicates import (
+    STATISTIC_KEY,
+    Replicate,
+    Statistic,
+    Study,
+    evaluate_statistic,
+    keep_successes,
+)
+from sklearn_circular._checks import (
+    InvalidTypeError,
+    as_generator,
+    check_integer,
+    check_option,
+    check_real,
+)
+from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
+from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
+from sklearn_circular._persistence import exported_from
+from sklearn_circular._table import Table, format_number
+from sklearn_circular._typing import FloatArray, Seed
+
+_DENSITIES_AT_ONCE = 2**22
+
+
+@exported_from("sklearn_circular")
+class BootstrapCI(MixtureWrapper):
+    """Bootstrap confidence intervals for a mixture's parameters.
+
+    Each replicate starts at the fit to all the data, and its components are matched
+    to that fit's. The object scores, predicts and samples as that fit does.
+
+    Parameters
+    ----------
+    estimator : estimator
+        One of the package's mixtures. A clone of it is fitted.
+    n_resamples : int, default=1000
+        The number of replicates.
+    confidence_level : float, default=0.95
+        The share of intervals that should cover the truth.
+    resample : {"rows", "parametric"}, default="rows"
+        Draw from the data, or from the fitted mixture. With ``groups`` in
+        :meth:`fit`, "rows" draws whole groups.
+    method : {"percentile", "basic", "bca"}, default="percentile"
+        How replicates become an interval. "bca" corrects for bias and skewness, at
+        the cost of up to 200 more refits.
+    statistic : callable, default=None
+        Takes a fitted estimator and returns a number or a 1-D array, which gets an
+        interval under the key ``"statistic"``. It is not treated as an angle.
+    n_jobs : int, default=None
+        The number of joblib workers. Results do not depend on it.
+    random_state : int, RandomState or Generator, default=None
+        Source of the resamples, and of the estimator's starts if it has none.
+    verbose : int, default=0
+        If positive, show a progress bar.
+
+    Attributes
+    ----------
+    estimator_ : estimator
+        The fit to all the data.
+    replicates_ : dict of ndarray of shape (n_resamples - n_failed_, n_components)
+        Under the keys of the estimator's ``params_`` and ``"circular_stds"``; also
+        ``"background_weight"`` and ``"statistic"``, where they apply, with a column
+        for each value. Angles are unwrapped around their estimate.
+    intervals_ : dict of ndarray of shape (n_components, 2)
+        Lower and upper limits, under the same keys. An angle's limits are
+        unwrapped around its estimate: 358 degrees may have (351, 365).
+    standard_errors_ : dict of ndarray of shape (n_components,)
+        The standard deviations of the replicates.
+    n_failed_ : int
+        The replicates that were left out, with a warning, because they did not
+        converge or their statistic failed.
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        The name of the column, if ``X`` was a data frame with one.
+
+    Examples
+    --------
+    >>> from sklearn_circular import BootstrapCI, VonMisesMixture
+    >>> from sklearn_circular.datasets import load_icu_arrivals
+    >>> X = load_icu_arrivals().data
+    >>> bootstrap = BootstrapCI(VonMisesMixture(period=24), random_state=0).fit(X)
+    >>> bootstrap.intervals_["locations"].round()
+    array([[16., 18.]])
+    """
+
+    def __init__(
+        self,
+        estimator: BaseMixture,
+        *,
+        n_resamples: int = 1000,
+        confidence_level: float = 0.95,
+        resample: str = "rows",
+        method: str = "percentile",
+        statistic: Statistic | None = None,
+        n_jobs: int | None = None,
+        random_state: Seed = None,
+        verbose: int = 0,
+    ) -> None:
+        self.estimator = estimator
+        self.n_resamples = n_resamples
+        self.confidence_level = confidence_level
+        self.resample = resample
+        self.method = method
+        self.statistic = statistic
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Return the routing: ``groups`` stays here, and weights go to the estimator.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRouter
+            The routing of metadata.
+        """
+        mapping = MethodMapping().add(caller="fit", callee="fit")
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        return router.add(estimator=self.estimator, method_mapping=mapping)
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+        **params: Any,
+    ) -> Self:
+        """Fit the estimator to the data, and then to each resample.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 1) or (n_samples,)
+            Angles.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Frequencies. The observations that they count are resampled, not the rows.
+        groups : array-like of shape (n_samples,), default=None
+            Labels of viewers, animals or days. Rows of a group stay together.
+        **params : dict
+            With metadata routing on, the weights under an alias that the estimator
+            requests.
+
+        Returns
+        -------
+        self
+            The fitted object.
+        """
+        with all_or_nothing(self):
+            self._check_arguments(has_groups=groups is not None)
+            sample_weight = self._route_weights(sample_weight, params)
+            rng = as_generator(self.random_state)
+            fit_seed, *seeds = rng.integers(2**32, size=1 + self.n_resamples).tolist()
+
+            self.estimator_ = clone(self.estimator)
+            if self.estimator_.random_state is None:
+                self.estimator_.set_params(random_state=fit_seed)
+            self.estimator_.fit(X, sample_weight=sample_weight)
+            for name in ("n_features_in_", "feature_names_in_"):
+                if hasattr(self.estimator_, name):
+                    setattr(self, name, getattr(self.estimator_, name))
+
+            self._estimates = self._estimate()
+            resampler = self._make_resampler(X, sample_weight, groups)
+            self._run(resampler, seeds)
+        return self
+
+    def _check_arguments(self, has_groups: bool) -> None:
+        if not isinstance(self.estimator, BaseMixture):
+            raise InvalidTypeError(
+                "estimator must be a mixture from sklearn_circular; got "
+                f"{self.estimator!r}. In a Pipeline, make BootstrapCI the last step."
+            )
+        check_integer(self.n_resamples, "n_resamples", 2)
+        check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
+        check_option(self.resample, "resample", ("rows", "parametric"))
+        check_option(self.method, "method", ("percentile", "basic", "bca"))
+        if self.statistic is not None and not callable(self.statistic):
+            raise InvalidTypeError(
+                "statistic must be a function of the fitted estimator; got "
+                f"{self.statistic!r}."
+            )
+        if has_groups and self.resample == "parametric":
+            raise ValueError(
+                "resample='parametric' draws independent rows, so it cannot respect "
+                "groups. Use resample='rows', or leave groups out."
+            )
+
+    def _route_weights(
+        self, sample_weight: ArrayLike | None, params: dict[str, Any]
+    ) -> ArrayLike | None:
+        if get_config()["enable_metadata_routing"]:
+            given = {} if sample_weight is None else {"sample_weight": sample_weight}
+            routed = process_routing(self, "fit", **given, **params)
+            return routed["estimator"]["fit"].get("sample_weight")
+        if params:
+            raise InvalidTypeError(
+                f"fit got unexpected arguments {sorted(params)}. It takes "
+                "sample_weight and groups; aliases need metadata routing to be "
+                "enabled."
+            )
+        return sample_weight
+
+    def _estimate(self) -> dict[str, FloatArray]:
+        fitted = self.estimator_
+        estimates = {**fitted.params_, STDS_KEY: fitted.circular_stds_}
+        if fitted.background:
+            estimates[BACKGROUND_KEY] = np.array([fitted.background_weight_])
+        if self.statistic is not None:
+            estimates[STATISTIC_KEY] = evaluate_statistic(self.statistic, fitted)
+        return estimates
+
+    def _make_resampler(
+        self, X: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
+    ) -> _resampling.Resampler:
+        distribution = self.estimator_.distribution_
+        angles, weights, is_kept = self.estimator_._read_rows(X, sample_weight)
+        radians = to_radians(angles, distribution.period)
+        if groups is not None:
+            numbers = _resampling.number_groups(groups, is_kept)
+            return _resampling.GroupResampler(radians, weights, numbers)
+        if self.resample == "parametric":
+            return _resampling.ParametricResampler(radians, weights, distribution)
+        return _resampling.RowResampler(radians, weights)
+
+    def _run(self, resampler: _resampling.Resampler, seeds: list[int]) -> None:
+        size = len(self._estimates.get(STATISTIC_KEY, ()))
+        study = Study(self.estimator_, resampler, self.statistic, size)
+        parts = range(len(resampler.part_sizes) if self.method == "bca" else 0)
+        with progress_bar(self.verbose, len(seeds) + len(parts), "refits") as bar:
+            replicates = study.run(seeds, self.n_jobs, bar)
+            jackknife = (
+                study.run(parts, self.n_jobs, bar, jackknife=True) if parts else []
+            )
+
+        replicates = [replicates[i] for i in keep_successes(replicates, "replicates")]
+        self.n_failed_ = len(seeds) - len(replicates)
+        self.replicates_ = self._stack(replicates)
+        self.standard_errors_ = {
+            key: _intervals.standard_errors(values)
+            for key, values in self.replicates_.items()
+        }
+        accelerations = {}
+        if jackknife:
+            kept = keep_successes(jackknife, "jackknife refits")
+            sizes = resampler.part_sizes[kept], resampler.left_out[kept]
+            for key, values in self._stack([jackknife[i] for i in kept]).items():
+                accelerations[key] = _intervals.acceleration(
+                    values, self._estimates[key], *sizes
+                )
+
+        self._levels = _intervals.tail_levels(self.confidence_level)
+        self.intervals_ = {
+            key: self._interval(key, accelerations) for key in self.replicates_
+        }
+        self._description = (
+            f"{100 * self.confidence_level:g}% {self.method} intervals from "
+            f"{len(replicates)} resamples of {resampler.source}; {self.n_failed_} "
+            "failed"
+        )
+        n_at_limit = sum(replicate.is_at_limit for replicate in replicates)
+        if n_at_limit > self._levels[0] * len(replicates):
+            warnings.warn(
+                f"In {n_at_limit} of {len(replicates)} replicates a component is at "
+                "the width limit, so the intervals for its spread and concentration "
+                "end at that limit. Use fewer components, or more data.",
+                UserWarning,
+                stacklevel=3,
+            )
+
+    def _stack(self, replicates: Sequence[Replicate]) -> dict[str, FloatArray]:
+        stacked = {
+            key: np.array([r.values[key] for r in replicates])
+            for key in self._estimates
+        }
+        for parameter in self.estimator_._get_family().parameters:
+            if parameter.is_angle:
+                estimates, period = (
+                    self._estimates[parameter.key],
+                    self.estimator_.distribution_.period,
+                )
+                stacked[parameter.key] = estimates + wrap(
+                    stacked[parameter.key] - estimates, period
+                )
+        return stacked
+
+    def _interval(self, key: str, accelerations: dict[str, FloatArray]) -> FloatArray:
+        estimates, replicates = self._estimates[key], self.replicates_[key]
+        if self.method == "basic":
+            limits = _intervals.basic(estimates, replicates, self._levels)
+        elif self.method == "bca":
+            limits = _intervals.bca(
+                estimates, replicates, self._levels, accelerations[key]
+            )
+        else:
+            limits = _intervals.quantiles(replicates, self._levels)
+
+        parameters = {p.key: p for p in self.estimator_._get_family().parameters}
+        if key in parameters and parameters[key].is_angle:
+            return np.column_stack(
+                [
+                    np.minimum(limits[:, 0], estimates),
+                    np.maximum(limits[:, 1], estimates),
+                ]
+            )
+        # A reflected limit can fall outside what is possible.
+        ranges = {p.key: (p.lower, p.upper) for p in parameters.values()}
+        ranges |= {STDS_KEY: (0, np.inf), BACKGROUND_KEY: (0, 1)}
+        return np.clip(limits, *ranges.get(key, (-np.inf, np.inf)))
+
+    def density_band(self, X: ArrayLike) -> FloatArray:
+        """Return a pointwise confidence band for the density.
+
+        The limits are percentiles of the replicates' densities, whatever ``method``.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 1) or (n_samples,)
+            Angles.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 2)
+            Lower and upper limits of the density, not of its log. NaN for missing
+            rows.
+        """
+        fitted = self._fitted()
+        angles, layout = fitted._read_angles(X), fitted._make_layout()
+        distributions = [
+            fitted._make_distribution(
+                layout, dict(zip(self.replicates_, row, strict=True))
+            )
+            for row in zip(*self.replicates_.values(), strict=True)
+        ]
+        distinct, places = np.unique(np.nan_to_num(angles), return_inverse=True)
+        n_blocks = 1 + len(distinct) * len(distributions) // _DENSITIES_AT_ONCE
+        band = np.concatenate(
+            [
+                _intervals.quantiles(
+                    np.array([d.pdf(block) for d in distributions]), self._levels
+                )
+                for block in np.array_split(distinct, n_blocks)
+            ]
+        )
+        return np.where(np.isnan(angles)[:, None], np.nan, band[places])
+
+    def summary(self) -> str:
+        """Return a table of estimates, standard errors and intervals.
+
+        Returns
+        -------
+        str
+            Aligned text, which a notebook shows as HTML.
+        """
+        title = [self._fitted()._headline(), self._description]
+        rows = [
+            [
+                key if key == BACKGROUND_KEY else f"{key}[{k}]",
+                *map(format_number, values),
+            ]
+            for key, estimates in self._estimates.items()
+            for k, values in enumerate(
+                np.column_stack(
+                    [estimates, self.standard_errors_[key], self.intervals_[key]]
+                )
+            )
+        ]
+        return Table.build(
+            title, ["parameter", "estimate", "std. error", "low", "high"], rows
+        )

@@ -1,0 +1,82 @@
+"""Intervals from replicates, after Efron and Tibshirani (1994).
+
+Replicates have one row a resample and one column a quantity. A circular SD may be
+infinite.
+"""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sklearn_circular._typing import FloatArray
+
+
+def quantiles(replicates: FloatArray, levels: FloatArray) -> FloatArray:
+    """Return quantiles, one row a column of replicates, at its own pair of levels."""
+    ranked = np.sort(replicates, axis=0).T
+    positions = np.broadcast_to(levels, (len(ranked), 2)) * (len(replicates) - 1)
+    below = np.take_along_axis(ranked, np.floor(positions).astype(int), axis=1)
+    above = np.take_along_axis(ranked, np.ceil(positions).astype(int), axis=1)
+    gaps = np.subtract(above, below, out=np.zeros_like(below), where=above != below)
+    return below + gaps * (positions % 1)
+
+
+def tail_levels(confidence_level: float) -> FloatArray:
+    """Return the two probabilities that bound a central interval."""
+    return np.array([1 - confidence_level, 1 + confidence_level]) / 2
+
+
+def basic(
+    estimates: FloatArray, replicates: FloatArray, levels: FloatArray
+) -> FloatArray:
+    """Reflect the percentiles about the estimate, if it is finite."""
+    percentiles = quantiles(replicates, levels)
+    is_finite = np.isfinite(estimates)
+    percentiles[is_finite] = (
+        2 * estimates[is_finite, None] - percentiles[is_finite, ::-1]
+    )
+    return percentiles
+
+
+def bca(
+    estimates: FloatArray,
+    replicates: FloatArray,
+    levels: FloatArray,
+    acceleration: FloatArray,
+) -> FloatArray:
+    """Take percentiles at levels that are corrected for bias and skewness."""
+    # Ties count half, as many replicates can sit on a bound with the estimate.
+    below = (
+        np.mean(replicates < estimates, axis=0)
+        + np.mean(replicates == estimates, axis=0) / 2
+    )
+    least = 1 / (2 * len(replicates))
+    bias = ndtri(np.clip(below, least, 1 - least))[:, None]
+    shifted = bias + ndtri(levels)
+    stretch = np.maximum(1 - acceleration[:, None] * shifted, 1e-9)
+    return quantiles(replicates, ndtr(bias + shifted / stretch))
+
+
+def acceleration(
+    jackknife: FloatArray,
+    estimates: FloatArray,
+    part_sizes: FloatArray,
+    left_out: FloatArray,
+) -> FloatArray:
+    """Return a sixth of the skewness of the estimates, from each unit's influence."""
+    is_finite = np.isfinite(jackknife).all(axis=0) & np.isfinite(estimates)
+    influence = (estimates[is_finite] - jackknife[:, is_finite]) / left_out[:, None]
+    influence -= np.average(influence, axis=0, weights=part_sizes)
+    influence /= np.maximum(np.abs(influence).max(axis=0), 1e-300)
+    spread = np.maximum(part_sizes @ influence**2, 1e-100)
+    result = np.zeros(len(estimates))
+    result[is_finite] = part_sizes @ influence**3 / (6 * spread**1.5)
+    return result
+
+
+def standard_errors(replicates: FloatArray) -> FloatArray:
+    """Return the SD of each column: exactly zero if constant, and never NaN."""
+    is_finite = np.isfinite(replicates).all(axis=0)
+    errors = np.full(replicates.shape[1], np.inf)
+    finite = replicates[:, is_finite]
+    errors[is_finite] = np.std(finite - finite[0], axis=0, ddof=1)
+    return errors

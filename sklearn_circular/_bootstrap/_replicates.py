@@ -1,0 +1,133 @@
+"""Running many refits, in parallel, and collecting what they estimate."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from joblib import effective_n_jobs
+from sklearn.utils.parallel import Parallel, delayed
+from tqdm import tqdm
+
+from sklearn_circular._bootstrap._resampling import Resampler
+from sklearn_circular._fitting import Sample
+from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._mixture._refit import Refitter
+from sklearn_circular._typing import FloatArray
+
+STATISTIC_KEY = "statistic"
+_LARGEST_BATCH = 50
+
+Statistic = Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What one refit estimated, or why it failed."""
+
+    values: dict[str, FloatArray] = field(default_factory=dict)
+    is_at_limit: bool = False
+    failure: str | None = None
+
+
+def evaluate_statistic(statistic: Statistic, estimator: BaseMixture) -> FloatArray:
+    """Return the user's statistic as a vector, or raise."""
+    result = statistic(estimator)
+    values = np.atleast_1d(result)
+    if (
+        values.dtype.kind not in "biuf"
+        or values.ndim != 1
+        or not np.isfinite(values).all()
+    ):
+        raise ValueError(
+            "statistic must return a finite number or a 1-D array of them; got "
+            f"{result!r}."
+        )
+    return values.astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Everything that a worker needs. Each replicate depends on its seed alone."""
+
+    estimator: BaseMixture
+    resampler: Resampler
+    statistic: Statistic | None
+    statistic_size: int
+
+    def run(
+        self,
+        seeds: Sequence[int],
+        n_jobs: int | None,
+        bar: tqdm,
+        *,
+        jackknife: bool = False,
+    ) -> list[Replicate]:
+        """Refit one resample for each seed or, in a jackknife, for each part."""
+        size = int(
+            np.clip(len(seeds) / (4 * effective_n_jobs(n_jobs)), 1, _LARGEST_BATCH)
+        )
+        # Not every backend can hand results over one by one, so ask only if need be.
+        parallel = Parallel(n_jobs, return_as="list" if bar.disable else "generator")
+        replicates: list[Replicate] = []
+        for batch in parallel(
+            delayed(self._run_batch)(seeds[start : start + size], jackknife)
+            for start in range(0, len(seeds), size)
+        ):
+            replicates += batch
+            bar.update(len(batch))
+        return replicates
+
+    def _run_batch(self, seeds: Sequence[int], jackknife: bool) -> list[Replicate]:
+        resampler = self.resampler
+        refitter = Refitter(self.estimator, resampler.sample)
+        samples = (
+            resampler.leave_out(seed)
+            if jackknife
+            else resampler.draw(np.random.default_rng(seed))
+            for seed in seeds
+        )
+        return [
+            self._refit(refitter, *pair) for pair in zip(samples, seeds, strict=True)
+        ]
+
+    def _refit(self, refitter: Refitter, sample: Sample, seed: int) -> Replicate:
+        fit = refitter.refit(sample)
+        if not fit.converged:
+            return Replicate(
+                failure="did not converge (raise the estimator's max_iter)"
+            )
+        values = refitter.parameters(fit)
+        if self.statistic is not None:
+            estimator = refitter.as_estimator(fit, sample, seed)
+            try:
+                values[STATISTIC_KEY] = evaluate_statistic(self.statistic, estimator)
+            except (
+                Exception
+            ) as error:  # it worked on the full fit, so blame the resample
+                return Replicate(failure=f"had a statistic that raised {error!r}")
+            if len(values[STATISTIC_KEY]) != self.statistic_size:
+                return Replicate(failure="had a statistic of another length")
+        return Replicate(values, bool(fit.is_at_limit.any()))
+
+
+def keep_successes(replicates: Sequence[Replicate], name: str) -> list[int]:
+    """Return the positions of the refits that worked, and report the others."""
+    kept = [i for i, replicate in enumerate(replicates) if replicate.failure is None]
+    if len(kept) == len(replicates):
+        return kept
+    reasons = Counter(r.failure for r in replicates if r.failure is not None)
+    report = (
+        f"{len(replicates) - len(kept)} of {len(replicates)} {name} failed: "
+        + "; ".join(f"{count} {reason}" for reason, count in reasons.most_common(3))
+    )
+    if len(kept) < 2:
+        raise RuntimeError(f"{report}. Too few are left for an interval.")
+    warnings.warn(
+        f"{report}. They are left out, which may make the intervals too narrow.",
+        UserWarning,
+        stacklevel=4,
+    )
+    return kept

@@ -1,0 +1,170 @@
+"""Ways to draw a new sample, and to leave a part out for BCa's acceleration."""
+
+import warnings
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from sklearn_circular._angles import wrap
+from sklearn_circular._fitting import Sample
+from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+from sklearn_circular.distributions import Mixture
+
+# Each part of a jackknife costs a refit.
+_MAX_CELLS = 64
+_MAX_BLOCKS = 200
+_MAX_SIMULATED_ROWS = 10**8
+
+
+class Resampler(ABC):
+    """Draws samples like a given one.
+
+    The data also fall into parts, of ``part_sizes`` independent units each.
+    ``leave_out`` takes ``left_out`` of those units away from one part.
+    """
+
+    source: str  # for summaries
+    part_sizes: FloatArray
+    left_out: FloatArray
+
+    def __init__(self, radians: FloatArray, weights: FloatArray | None) -> None:
+        self.angles, self._places = np.unique(radians, return_inverse=True)
+        self.counts = np.bincount(self._places, weights)
+        self.sample = Sample.from_counts(self.angles, self.counts)
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> Sample:
+        """Return one resample."""
+
+    @abstractmethod
+    def leave_out(self, part: int) -> Sample:
+        """Return the sample with less of one part."""
+
+
+class RowResampler(Resampler):
+    """Draws observations with replacement. A row of weight 3 is three of them."""
+
+    source = "rows"
+
+    def __init__(self, radians: FloatArray, weights: FloatArray | None) -> None:
+        super().__init__(radians, weights)
+        total = float(self.counts.sum())
+        self.size = round(total)
+        if not 2 <= self.size < 2**62:
+            raise ValueError(
+                f"The bootstrap needs at least 2 observations, and fewer than 2**62, "
+                f"but got n_samples={total:g}. sample_weight must hold frequencies: "
+                "scale it so that its sum is the sample size."
+            )
+        if total < len(radians) / 2:
+            warnings.warn(
+                f"sample_weight sums to {total:g} over {len(radians)} rows. Weights "
+                f"are frequencies, so the intervals are those of {self.size} "
+                "observations. If that is not meant, scale the weights up.",
+                UserWarning,
+                stacklevel=4,
+            )
+        # Picking observations is several times faster than a multinomial, if few.
+        self._owners: IntArray | None = None
+        if self.size <= 8 * len(self.counts) and (self.counts % 1 == 0).all():
+            self._owners = np.repeat(
+                np.arange(len(self.counts)), self.counts.astype(int)
+            )
+
+        # Neighbouring angles have the same influence, so they are left out together,
+        # and by about as many as chance would: a cusp makes one row's effect erratic.
+        self._cells = self.sample.cells(_MAX_CELLS)
+        self.part_sizes = np.bincount(self._cells, self.counts).astype(float)
+        self.left_out = np.clip(np.sqrt(self.part_sizes) / 2, 1, self.part_sizes)
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        """Return one resample."""
+        if self._owners is None:
+            counts = rng.multinomial(self.size, self.sample.weights)
+        else:
+            counts = np.bincount(self._owners[rng.integers(self.size, size=self.size)])
+        return Sample.from_counts(self.angles, counts)
+
+    def leave_out(self, part: int) -> Sample:
+        """Return the sample with less of one part."""
+        share = self.left_out[part] / self.part_sizes[part]
+        return Sample.from_counts(
+            self.angles, self.counts * (1 - share * (self._cells == part))
+        )
+
+
+class ParametricResampler(RowResampler):
+    """Draws as many observations from the fitted distribution."""
+
+    source = "the fitted mixture"
+
+    def __init__(
+        self, radians: FloatArray, weights: FloatArray | None, distribution: Mixture
+    ) -> None:
+        super().__init__(radians, weights)
+        if self.size > _MAX_SIMULATED_ROWS:
+            raise ValueError(
+                f"resample='parametric' would simulate {self.size:,} rows a replicate, "
+                f"and the limit is {_MAX_SIMULATED_ROWS:,}. Use resample='rows'."
+            )
+        self._distribution = distribution
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        """Return one resample."""
+        radians, _ = self._distribution._density.draw(self.size, rng)
+        return Sample.from_rows(wrap(radians), None)
+
+
+class GroupResampler(Resampler):
+    """Draws whole groups with replacement."""
+
+    def __init__(
+        self, radians: FloatArray, weights: FloatArray | None, groups: IntArray
+    ) -> None:
+        super().__init__(radians, weights)
+        self._n_groups = int(groups.max()) + 1
+        self.source = f"{self._n_groups} groups"
+        entries = np.ones(len(radians)) if weights is None else weights
+        self._by_group = sparse.csr_array((entries, (self._places, groups)))
+        self.part_sizes = self.left_out = np.ones(min(self._n_groups, _MAX_BLOCKS))
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        """Return one resample."""
+        picks = rng.integers(self._n_groups, size=self._n_groups)
+        return self._with(np.bincount(picks, minlength=self._n_groups))
+
+    def leave_out(self, part: int) -> Sample:
+        """Return the sample without one group, or one block of groups."""
+        return self._with(np.arange(self._n_groups) % _MAX_BLOCKS != part)
+
+    def _with(self, copies: np.ndarray) -> Sample:
+        return Sample.from_counts(self.angles, self._by_group @ copies.astype(float))
+
+
+def number_groups(groups: ArrayLike, is_kept: BoolArray) -> IntArray:
+    """Check the labels of the groups, and number those of the rows that count."""
+    labels = np.asarray(groups)
+    if labels.shape not in (is_kept.shape, (*is_kept.shape, 1)):
+        raise ValueError(
+            f"groups must have one label for each row of X: shape {is_kept.shape}, "
+            f"not {labels.shape}."
+        )
+    labels = labels.ravel()[is_kept]
+    try:
+        distinct, numbers = np.unique(labels, return_inverse=True)
+        is_complete = all(label is not None and label == label for label in distinct)
+    except TypeError:  # a missing value among strings cannot be sorted
+        is_complete = False
+    if not is_complete:
+        raise ValueError(
+            "groups holds missing labels, or labels of mixed types. Give every row a "
+            "group, or remove those rows."
+        )
+    if len(distinct) < 2:
+        raise ValueError(
+            "groups has only one group, so every resample would be the same. Leave "
+            "groups out to resample rows."
+        )
+    return numbers

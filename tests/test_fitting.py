@@ -1,0 +1,152 @@
+"""The engine, below the estimators."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize
+
+from sklearn_circular import (
+    InverseBatscheletMixture,
+    PowerBatscheletMixture,
+    VonMisesMixture,
+)
+from sklearn_circular._angles import to_radians, wrap
+from sklearn_circular._fitting import SOLVERS, LocalSearch, Sample, width_limit
+from sklearn_circular._fitting._climber import Climber
+from sklearn_circular._fitting._starts import Starts
+from sklearn_circular.datasets import load_icu_arrivals, load_wind
+from sklearn_circular.distributions import Mixture, PowerBatschelet, VonMises
+
+TRUTH = Mixture([PowerBatschelet(-1, 3, 0.3), VonMises(1.5, 6)], [0.6, 0.4])
+ESTIMATORS = [
+    VonMisesMixture(1),
+    VonMisesMixture(3, background=True, fixed={"weights": [0.2, None, None]}),
+    PowerBatscheletMixture(2),
+    PowerBatscheletMixture(2, background=True, tied=("weights", "concentrations")),
+    InverseBatscheletMixture(2, tied=("peakedness",)),
+    InverseBatscheletMixture(2, skewed=True, fixed={"locations": [1, None]}),
+    InverseBatscheletMixture(2, skewed=True, tied=("locations",)),
+]
+
+
+@pytest.fixture
+def sample():
+    return Sample.from_rows(wrap(TRUTH.rvs(400, random_state=0)), None)
+
+
+def start(model, sample, rng):
+    x = model.to_variables(Starts(model, sample, 0.01, rng).fresh(plain=True))
+    return np.clip(
+        x + rng.uniform(-0.2, 0.2, len(x)), model.lower + 0.05, model.upper - 0.05
+    )
+
+
+@pytest.mark.usefixtures("backend")
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+@pytest.mark.parametrize("variant", ["exact", "smoothed", "limited", "m_step"])
+def test_objective_gradient_against_finite_differences(estimator, variant, sample, rng):
+    model = estimator._make_layout().model
+    climber = Climber(model, 2.5 if variant == "limited" else 1e-3)
+    climber.use(sample.smoothed(50) if variant == "smoothed" else sample)
+    x = start(model, sample, rng)
+    if variant == "m_step":
+        climber.use(sample, rng.dirichlet(np.ones(len(model.families)), len(sample)))
+
+    def value(point):
+        return climber.value_and_gradient(point)[0]
+
+    expected = [(value(x + h) - value(x - h)) / 2e-6 for h in 1e-6 * np.eye(len(x))]
+    assert_allclose(climber.value_and_gradient(x)[1], expected, rtol=1e-6, atol=1e-7)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_variables_round_trip_through_the_table(estimator, sample, rng):
+    model = estimator._make_layout().model
+    climber = Climber(model, 1e-3)
+    table = climber.table(start(model, sample, rng))
+    assert_allclose(table[:, 0].sum(), 1)
+    assert_allclose(climber.table(model.to_variables(table)), table, atol=1e-14)
+
+
+def test_constrained_maximum_agrees_with_slsqp(sample, rng):
+    model, limit = VonMisesMixture(2)._make_layout().model, 0.7
+    climber = Climber(model, limit)
+    climber.use(sample)
+    table = np.array([[0.5, -1, 1, 0, 0], [0.5, 1.5, 1, 0, 0]], dtype=float)
+    peer = optimize.minimize(
+        lambda x: -climber.log_likelihood(x),
+        model.to_variables(table),
+        method="SLSQP",
+        bounds=list(zip(model.lower, model.upper, strict=True)),
+        constraints={"type": "ineq", "fun": lambda x: climber.widths(x) - limit},
+        tol=1e-13,
+    )
+    local = LocalSearch(model, limit, "auto", 1e-9, 1000)
+    fit = local.finish(sample, local.polish(sample, table))
+    assert fit.is_at_limit.any()
+    assert fit.widths.min() >= limit
+    assert_allclose(fit.value, -peer.fun, atol=1e-8)
+
+
+def test_em_never_lowers_the_likelihood(sample, rng):
+    model = PowerBatscheletMixture(3)._make_layout().model
+    climber, x = Climber(model, 1e-3), start(model, sample, rng)
+    held = np.zeros(len(x), dtype=bool)
+    history = [SOLVERS["em"](climber, sample, x, held, 1e-9, 1)[2] for _ in range(40)]
+    assert (np.diff(history) > 0).all()
+
+
+def test_a_smoothed_sample_has_nearly_the_same_likelihood():
+    sample = Sample.from_rows(wrap(TRUTH.rvs(20_000, random_state=0)), None)
+    smoothed = sample.smoothed(500)
+    assert len(smoothed) <= 500
+    actual, expected = (s.weights @ TRUTH.logpdf(s.angles) for s in (smoothed, sample))
+    assert_allclose(actual, expected, atol=2e-4)
+
+
+@pytest.mark.parametrize("location", [-3.14, 0, 3.14])
+def test_a_focused_sample_finds_the_same_best_cusp(location):
+    angles = wrap(PowerBatschelet(location, 1, 1).rvs(20_000, random_state=0))
+    sample = Sample.from_rows(angles, None)
+    index = np.searchsorted(sample.angles, location)
+    focused = sample.focused(index, 60)
+    assert len(focused) < 600
+    peaks = [
+        PowerBatschelet(x, 1, 1)
+        for x in sample.angles.take(index + np.arange(-40, 40), mode="wrap")
+    ]
+    actual, expected = (
+        np.array([s.weights @ p.logpdf(s.angles) for p in peaks]) * 20_000
+        for s in (focused, sample)
+    )
+    assert np.ptp(actual - expected) < 0.01 * np.ptp(expected)
+    assert actual.argmax() == expected.argmax()
+
+
+def limit_of(angles, period):
+    sample = Sample.from_rows(to_radians(np.ravel(angles), period), None)
+    model = VonMisesMixture(2)._make_layout().model
+    return width_limit(model, sample) * period / (2 * np.pi)
+
+
+@pytest.mark.parametrize("step", [0.5, 1, 10, 22.5, 45])
+@pytest.mark.parametrize("offset", [0, 3.3])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_width_limit_is_the_step_of_the_grid(step, offset, dtype):
+    degrees = np.degrees(TRUTH.rvs(5000, random_state=0))
+    rounded = (np.round(degrees / step) * step + offset).astype(dtype)
+    assert_allclose(limit_of(rounded, 360), step, rtol=1e-4)
+
+
+def test_width_limit_sees_through_stray_values_and_heaps(rng):
+    winds = load_wind().data.ravel()
+    assert_allclose(limit_of(np.append(winds, rng.uniform(0, 360, 300)), 360), 10)
+    minutes = rng.integers(1440, size=3000)
+    minutes[:1200] = minutes[:1200] // 60 * 60
+    assert_allclose(limit_of(minutes, 1440), 60)
+    assert_allclose(limit_of(load_icu_arrivals().data, 24), 0.25)
+
+
+def test_width_limit_leaves_unrounded_data_alone():
+    assert limit_of(TRUTH.rvs(200, random_state=0), 2 * np.pi) < 0.01
+    assert limit_of(VonMises(1, 1e8).rvs(200, random_state=0), 2 * np.pi) < 1e-5

@@ -1,0 +1,161 @@
+"""The estimators within scikit-learn."""
+
+import pickle
+import pickletools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn import clone, config_context
+from sklearn.exceptions import UnsetMetadataPassedError
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_score, cross_validate
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.validation import validate_data
+
+import sklearn_circular
+from sklearn_circular import BootstrapCI, VonMisesMixture, _persistence
+from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular.distributions import Mixture, VonMises
+
+MIXTURES = [
+    cls
+    for cls in map(vars(sklearn_circular).get, sklearn_circular.__all__)
+    if isinstance(cls, type) and issubclass(cls, BaseMixture)
+]
+
+
+class FirstColumn:
+    """The common checks feed several columns, so this guard keeps the first."""
+
+    def _check_column(self, X, *, reset):
+        return validate_data(
+            self, X, dtype=np.float64, ensure_all_finite=False, reset=reset
+        )[:, 0]
+
+
+# Pickling finds a class by its name in its module.
+WIDE = {
+    f"Wide{cls.__name__}": type(
+        f"Wide{cls.__name__}", (FirstColumn, cls), {"__module__": __name__}
+    )
+    for cls in MIXTURES
+}
+globals().update(WIDE)
+
+
+@pytest.fixture(scope="module")
+def X():
+    return Mixture([VonMises(1, 8), VonMises(4, 8)], [1, 1]).rvs(
+        (300, 1), random_state=0
+    )
+
+
+@pytest.fixture
+def weights(X, rng):
+    return rng.integers(1, 5, size=len(X))
+
+
+@pytest.mark.filterwarnings(
+    "ignore:.*(period of 2 pi|width limit|few rows):UserWarning"
+)
+@parametrize_with_checks(
+    [cls() for cls in WIDE.values()]
+    + [
+        WIDE["WideVonMisesMixture"](2, nan_policy="omit", n_init=3),
+        BootstrapCI(WIDE["WideVonMisesMixture"](), n_resamples=4),
+    ]
+)
+def test_common_checks(estimator, check):
+    check(estimator)
+
+
+def test_pipeline(X):
+    pipeline = make_pipeline(
+        FunctionTransformer(np.degrees), VonMisesMixture(2, period=360, random_state=0)
+    ).fit(X)
+    direct = VonMisesMixture(2, random_state=0).fit(X)
+    assert_allclose(pipeline.score(X), direct.score(X) - np.log(180 / np.pi))
+    assert_array_equal(pipeline.predict(X), direct.predict(X))
+
+
+def test_grid_search_over_components_and_fixed_values(X):
+    grid = [
+        {"n_components": [1, 2]},
+        {"n_components": [2], "fixed": [{"locations": [0, 2]}]},
+    ]
+    search = GridSearchCV(VonMisesMixture(random_state=0), grid, cv=3, n_jobs=2).fit(X)
+    assert search.best_params_ == {"n_components": 2}
+
+
+def test_routed_weights_reach_fit_and_score(X, weights):
+    model = VonMisesMixture(2, random_state=0)
+    expected = [
+        clone(model)
+        .fit(X[train], sample_weight=weights[train])
+        .score(X[test], sample_weight=weights[test])
+        for train, test in KFold(3).split(X)
+    ]
+    params = {"sample_weight": weights}
+    with config_context(enable_metadata_routing=True):
+        with pytest.raises(UnsetMetadataPassedError):
+            cross_val_score(model, X, cv=3, params=params)
+        model.set_fit_request(sample_weight=True).set_score_request(sample_weight=True)
+        for estimator in (
+            model,
+            make_pipeline(model),
+            BootstrapCI(model, n_resamples=2),
+        ):
+            assert_allclose(
+                cross_val_score(estimator, X, cv=3, params=params), expected
+            )
+
+
+def test_routed_groups_reach_the_bootstrap(X):
+    with config_context(enable_metadata_routing=True):
+        bootstrap = BootstrapCI(VonMisesMixture(), n_resamples=5).set_fit_request(
+            groups=True
+        )
+        params = {"groups": np.arange(len(X)) % 7}
+        results = cross_validate(
+            bootstrap, X, cv=2, params=params, return_estimator=True
+        )
+    assert "7 groups" in results["estimator"][0].summary()
+
+
+def test_the_bootstrap_follows_its_estimators_request(X, weights):
+    def location(request, **params):
+        model = VonMisesMixture(random_state=0).set_fit_request(sample_weight=request)
+        return BootstrapCI(model, n_resamples=2).fit(X, **params).estimator_.locations_
+
+    with config_context(enable_metadata_routing=True):
+        assert location("counts", counts=weights) == location(
+            True, sample_weight=weights
+        )
+        assert location(True) != location(True, sample_weight=weights)
+        with pytest.raises(UnsetMetadataPassedError):
+            location(None, sample_weight=weights)
+
+
+@pytest.mark.parametrize("cls", MIXTURES)
+def test_pickles_hold_only_public_names(cls, X):
+    model = cls(2, background=True, random_state=0)
+    bootstrap = BootstrapCI(model, n_resamples=5, random_state=0).fit(X)
+    stored = pickle.dumps(bootstrap)
+    texts = {arg for _, arg, _ in pickletools.genops(stored) if isinstance(arg, str)}
+    modules = {text for text in texts if text.startswith("sklearn_circular")}
+    assert modules == {"sklearn_circular", "sklearn_circular.distributions"}
+    loaded = pickle.loads(stored)
+    assert loaded.summary() == bootstrap.summary()
+    assert_array_equal(loaded.predict_proba(X), bootstrap.predict_proba(X))
+    assert_array_equal(loaded.density_band(X), bootstrap.density_band(X))
+
+
+@pytest.mark.parametrize("stored_object", [VonMisesMixture(), VonMises(0, 1)])
+def test_a_newer_format_is_refused(stored_object, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_persistence, "FORMAT_VERSION", _persistence.FORMAT_VERSION + 1)
+        stored = pickle.dumps(stored_object)
+    with pytest.raises(ValueError, match="Upgrade sklearn-circular"):
+        pickle.loads(stored)
