@@ -1,5 +1,14 @@
 """scikit-learn estimators for the density of angles, times of day and directions."""
 
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("sklearn_circular._kernels") is None:
+    raise ImportError(
+        f"The compiled modules of sklearn_circular are missing from {__path__[0]}. "
+        "If that is a source checkout, start Python in another directory, or build "
+        "them in place with: pip install --editable ."
+    )
+
 from sklearn_circular import datasets, distributions
 from sklearn_circular._bootstrap._estimator import BootstrapCI
 from sklearn_circular._mixture._estimators import (

@@ -111,10 +111,11 @@ def log_kernel_gradient(int family, const double[::1] shape, const double[::1] o
     check_component(family, shape.shape[0])
     result = np.empty((1 + MAX_SHAPE, offsets.shape[0]))
     cdef double[:, ::1] gradient = result
-    cdef double[::1] values = np.empty(offsets.shape[0])
+    cdef Py_ssize_t size = offsets.shape[0]
+    cdef double[::1] values = np.empty(size)
     with nogil:
         backend.log_kernel(
-            family, &shape[0], offsets.shape[0], &offsets[0], &values[0], &gradient[0, 0]
+            family, &shape[0], size, &offsets[0], &values[0], &gradient[0, 0]
         )
     return result
 

@@ -57,6 +57,7 @@ cdef class BoxStep:
 
     cdef int find_move(self, const double *hessian) noexcept nogil:
         """Put Newton's move for the free variables in ``move``; count them, or -1."""
+        cdef const double *row
         cdef int i, j, n = 0
         for i in range(self.size):
             if not self.is_bound[i]:
@@ -64,8 +65,9 @@ cdef class BoxStep:
                 n += 1
         for i in range(n):
             self.move[i] = -self.slope[self.free[i]]
+            row = hessian + self.free[i] * self.size
             for j in range(i + 1):
-                self.factor[i * n + j] = hessian[self.free[i] * self.size + self.free[j]]
+                self.factor[i * n + j] = row[self.free[j]]
             self.factor[i * n + i] += LEAST_CURVATURE
         return n if solve_in_place(n, &self.factor[0], &self.move[0]) else -1
 
@@ -86,7 +88,9 @@ cdef class BoxStep:
                 self.is_bound[i] = True
         return blocker >= 0
 
-    cdef StepQuality solve(self, const double *hessian, const double *gradient) noexcept nogil:
+    cdef StepQuality solve(
+        self, const double *hessian, const double *gradient
+    ) noexcept nogil:
         cdef int i, n_free, _, n = self.size
         cdef bint is_blocked, is_released
         for i in range(n):

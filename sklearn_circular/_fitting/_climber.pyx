@@ -94,8 +94,10 @@ cdef class Climber(Objective):
             outcome = self.run(&is_held[0], tol, max_iter)
         return outcome, self.n_iter, self.mean_log_likelihood
 
-    cdef Outcome run(self, const unsigned char *is_held, double tol, int max_iter) noexcept nogil:
-        cdef bint is_fresh = not self.has_hessian, is_near
+    cdef Outcome run(
+        self, const unsigned char *is_held, double tol, int max_iter
+    ) noexcept nogil:
+        cdef bint is_fresh = not self.has_hessian, is_near, is_downhill
         cdef int n_near = 0, n_idle = 0, n_stalls = 0
         cdef double expected, least_expected = INFINITY, before
         cdef StepQuality quality
@@ -109,7 +111,8 @@ cdef class Climber(Objective):
             expected = -dot(self.size, &self.gradient[0], &self.box.step[0]) / 2
             is_near = quality == EXACT and expected <= tol
             before = self.value
-            if quality != INDEFINITE and expected > 0 and self.search_line(is_near, tol):
+            is_downhill = quality != INDEFINITE and expected > 0
+            if is_downhill and self.search_line(is_near, tol):
                 self.accept_trial()
                 is_fresh = False
                 n_near = n_near + 1 if is_near else 0
@@ -138,9 +141,8 @@ cdef class Climber(Objective):
     cdef void refresh(self, bint with_hessian) noexcept nogil:
         """Evaluate at ``x``, and perhaps restart the Hessian from the scores."""
         cdef int i, j, n = self.size, m = self.n_entries
-        self.value = self.evaluate(
-            &self.x[0], &self.gradient[0], &self.information[0] if with_hessian else NULL
-        )
+        cdef double *information = &self.information[0] if with_hessian else NULL
+        self.value = self.evaluate(&self.x[0], &self.gradient[0], information)
         if not with_hessian:
             return
         for i in range(m):
@@ -168,7 +170,7 @@ cdef class Climber(Objective):
         cdef double slope = dot(self.size, &self.gradient[0], &self.box.step[0])
         # The last digits of a maximum show in the gradient, but not in the value.
         cdef double noise = 16 * DBL_EPSILON * (1 + fabs(self.value))
-        cdef double length = 1, rise, step
+        cdef double length = 1, rise, shrink, step
         cdef int i, _
         for _ in range(2 if is_near else MAX_TRIALS):
             for i in range(self.size):
@@ -179,12 +181,15 @@ cdef class Climber(Objective):
                     self.trial[i] = self.upper[i]
                 else:
                     self.trial[i] = self.x[i] + step
-            self.trial_value = self.evaluate(&self.trial[0], &self.trial_gradient[0], NULL)
+            self.trial_value = self.evaluate(
+                &self.trial[0], &self.trial_gradient[0], NULL
+            )
             rise = self.trial_value - self.value
             if rise <= 1e-4 * length * slope + noise:
                 return True
             # The minimum of the parabola through both values, within safeguards.
-            length *= fmin(fmax(slope * length / (2 * (slope * length - rise)), 0.1), 0.5)
+            shrink = slope * length / (2 * (slope * length - rise))
+            length *= fmin(fmax(shrink, 0.1), 0.5)
             if -slope * length < fmin(noise, tol):
                 break
         return False

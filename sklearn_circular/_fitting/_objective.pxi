@@ -100,7 +100,9 @@ cdef class Objective:
         cdef double[::1] out = result
         cdef int k
         for k in range(self.n_rows):
-            out[k] = exp(fmin(self.log_width(k, SPREAD, NULL), self.log_width(k, CORE, NULL)))
+            out[k] = exp(
+                fmin(self.log_width(k, SPREAD, NULL), self.log_width(k, CORE, NULL))
+            )
         return result
 
     def value_and_gradient(self, const double[::1] x):
@@ -133,7 +135,9 @@ cdef class Objective:
             &self.mixture, &self.points, out, &self.workspace[0]
         )
 
-    cdef void pull_back(self, double *by_entry, double by_total, double *out) noexcept nogil:
+    cdef void pull_back(
+        self, double *by_entry, double by_total, double *out
+    ) noexcept nogil:
         """Apply the chain rule to derivatives by the table and by ``share_total``."""
         cdef Py_ssize_t i, k
         cdef double mean = 0
@@ -142,7 +146,8 @@ cdef class Objective:
             mean += by_entry[k * ROW + WEIGHT] * self.table_[k, WEIGHT]
         for i in range(self.free_rows.shape[0]):
             k = self.free_rows[i] * ROW + WEIGHT
-            by_entry[k] = (by_entry[k] * self.free_mass - mean) / self.share_total + by_total
+            by_entry[k] = (by_entry[k] * self.free_mass - mean) / self.share_total
+            by_entry[k] += by_total
         memset(out, 0, self.size * sizeof(double))
         for i in range(self.entries.shape[0]):
             k = self.variables[i]
@@ -154,13 +159,14 @@ cdef class Objective:
             return self.backend.log_width(self.families[k], shape, slope)
         return self.backend.log_normaliser(self.families[k], shape, slope) - M_LN2
 
-    cdef double penalise(self, int k, Measure measure, double *information) noexcept nogil:
+    cdef double penalise(
+        self, int k, Measure measure, double *information
+    ) noexcept nogil:
         """Return the penalty on one measure of width, and add its derivatives."""
         cdef double slope[MAX_SHAPE]
         cdef int a, b, first = k * ROW + SHAPE, place = k * N_MEASURES + measure
-        cdef double onset = (
-            self.min_log_widths[k] + self.width_margin + self.multipliers[place] / STIFFNESS
-        )
+        cdef double onset = self.min_log_widths[k] + self.width_margin
+        onset += self.multipliers[place] / STIFFNESS
         self.next_multipliers[place] = 0
         # The normaliser is at hand, and no density of that height is very narrow.
         if self.log_normalisers[k] > onset + LOG_ROOT_12:
@@ -178,7 +184,9 @@ cdef class Objective:
                 )
         return force * force / (2 * STIFFNESS)
 
-    cdef double evaluate(self, const double *x, double *gradient, double *information) noexcept nogil:
+    cdef double evaluate(
+        self, const double *x, double *gradient, double *information
+    ) noexcept nogil:
         """Return the objective. Information, if wanted, is by the table's entries."""
         cdef Outputs out = Outputs(
             NULL, NULL, &self.table_gradient[0], information, &self.log_normalisers[0]

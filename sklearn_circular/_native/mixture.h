@@ -146,7 +146,8 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
     const int n_components = mixture->n_components;
     const size_t table_size = (size_t)n_components * ROW;
     /* Start the sheets on a cache line, so that no vector straddles two. */
-    Sheet *sheets = (Sheet *)(workspace + (-(uintptr_t)workspace % 64) / sizeof(double));
+    const size_t padding = (0 - (uintptr_t)workspace) % 64 / sizeof(double);
+    Sheet *sheets = (Sheet *)(workspace + padding);
     Constants *constants = (Constants *)(sheets + n_components);
     double ones[BLOCK], log_density[BLOCK], total = 0, lost = 0;
 
@@ -174,8 +175,9 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
                        points->blur ? points->blur + start : NULL,
                        out->gradient != NULL, sheets[k]);
         if (points->memberships)
-            combine_as_given(n_components, n, points->memberships + start * n_components,
-                             sheets, log_density);
+            combine_as_given(n_components, n,
+                             points->memberships + start * n_components, sheets,
+                             log_density);
         else
             combine(n_components, n, out->gradient || out->memberships, sheets,
                     log_density);

@@ -1,6 +1,5 @@
 """The numerics of a weighted sum of peaks, in radians."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -76,19 +75,14 @@ class Density:
         spans = np.union1d(np.mod(self.grid - start, TWO_PI), [0, TWO_PI])
         reached = np.maximum.accumulate(self.mass(origin, start + spans))
         upper = np.clip(np.searchsorted(reached, masses), 1, len(spans) - 1)
-        root = elementwise.find_root(
-            lambda span, wanted: self.mass(origin, start + span) - wanted,
-            (spans[upper - 1], spans[upper]),
-            args=(masses,),
-            tolerances={
-                "xatol": math.ulp(start),
-                "xrtol": 1e-15,
-                "fatol": 0,
-                "frtol": 0,
-            },
-        )
+
+        def excess(end: FloatArray, wanted: FloatArray) -> FloatArray:
+            return self.mass(origin, end) - wanted
+
+        bracket = start + spans[upper - 1], start + spans[upper]
+        root = elementwise.find_root(excess, bracket, args=(masses,))
         # A bracket fails only where rounding puts the answer at one of its ends.
-        found = np.where(np.isnan(root.x), spans[upper], root.x)
+        found = np.where(np.isnan(root.x), spans[upper], root.x - start)
         return np.where(masses == 0, 0, np.where(masses == 1, TWO_PI, found))
 
     def draw(

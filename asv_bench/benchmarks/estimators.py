@@ -1,0 +1,43 @@
+import sklearn_circular
+from sklearn_circular import BootstrapCI
+
+from . import jobs
+
+
+class Mixtures:
+    params = ("VonMisesMixture", "PowerBatscheletMixture", "InverseBatscheletMixture")
+    param_names = ("estimator",)
+
+    def setup(self, name):
+        self.X, _ = jobs.saccades()
+        self.model = getattr(sklearn_circular, name)(4, period=360, random_state=0)
+        self.model.fit(self.X)
+
+    def time_fit(self, name):
+        self.model.fit(self.X)
+
+    def peakmem_fit(self, name):
+        self.model.fit(self.X)
+
+    def track_log_likelihood(self, name):
+        return self.model.log_likelihood_
+
+    def time_score_samples(self, name):
+        self.model.score_samples(self.X)
+
+    def time_sample(self, name):
+        self.model.sample(100_000)
+
+
+class Bootstrap:
+    params = ("rows", "parametric")
+    param_names = ("resample",)
+
+    def setup(self, resample):
+        self.X = jobs.adults()
+
+    def time_100_replicates(self, resample):
+        model = jobs.adults_model()
+        BootstrapCI(model, n_resamples=100, resample=resample, random_state=0).fit(
+            self.X
+        )

@@ -1,0 +1,39 @@
+"""The data and models that the benchmarks and the table of ratios share."""
+
+import os
+
+import numpy as np
+
+from sklearn_circular import PowerBatscheletMixture
+from sklearn_circular.datasets import make_saccades
+from sklearn_circular.distributions import Mixture, PowerBatschelet
+
+# Mulder et al. (2020), Table 1.
+TABLE_1 = Mixture(
+    [
+        PowerBatschelet(-1, 20, -0.7),
+        PowerBatschelet(1, 4, 0.7),
+        PowerBatschelet(2, 15, 0),
+    ],
+    [0.25, 0.25, 0.5],
+)
+
+
+def saccades():
+    """Return degrees and their source: the file in SACCADES_CSV, or a simulation."""
+    if path := os.environ.get("SACCADES_CSV"):
+        table = np.genfromtxt(
+            path, delimiter=",", names=True, usecols=["direction_deg"]
+        )
+        return table["direction_deg"], "real"
+    X, _ = make_saccades(87_820, period=360, random_state=0)
+    return X[:, 0].round(2) % 360, "simulated"
+
+
+def adults():
+    return make_saccades(period=360, random_state=0)[0][:, 0] % 360
+
+
+def adults_model():
+    fixed = {"locations": [270, 0, 90, 180]}
+    return PowerBatscheletMixture(4, period=360, fixed=fixed, random_state=0)
