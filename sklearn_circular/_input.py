@@ -1,5 +1,6 @@
 """Validation of a column of angles and of its weights."""
 
+import datetime
 import warnings
 from typing import Any
 
@@ -14,11 +15,18 @@ from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import InvalidTypeError, check_finite_array
 from sklearn_circular._typing import FloatArray
 
+_NOT_ANGLES: list[tuple[tuple[type, ...], str]] = [
+    ((str, bytes), "strings"),
+    ((datetime.date, datetime.time, np.datetime64), "datetimes"),
+    ((datetime.timedelta, np.timedelta64), "durations"),
+    ((bool, np.bool_), "booleans"),
+]
+
 
 def check_column(estimator: BaseEstimator, X: Any, *, reset: bool) -> FloatArray:
     """Return one column of numbers, perhaps not finite, as a 1-D array."""
     if not sparse.issparse(X):
-        _refuse_other_types(np.asarray(X))
+        X = _as_numbers(X)
         X = _as_table(
             X, keep_name=not reset and hasattr(estimator, "feature_names_in_")
         )
@@ -33,28 +41,32 @@ def check_column(estimator: BaseEstimator, X: Any, *, reset: bool) -> FloatArray
     return table[:, 0]
 
 
-def _refuse_other_types(values: np.ndarray) -> None:
-    """Refuse what NumPy would quietly turn into numbers that mean something else."""
-    kind = values.dtype.kind
-    if kind in "UST" or (
-        kind == "O" and any(isinstance(v, str | bytes) for v in values.flat)
-    ):
-        found = "strings"
-    elif kind == "c":
-        raise ValueError("Complex data not supported. Pass numpy.angle(X) instead.")
-    elif kind in "Mmb":
-        found = f"values of type {values.dtype}"
-    else:
-        return
-    raise InvalidTypeError(
-        f"X must hold angles as numbers, but it holds {found}. Convert them first, for "
-        "example compass points to degrees, or clock times to hours with period=24."
+def _as_numbers(X: Any) -> Any:
+    """Make missing values NaN, and refuse what would quietly become other numbers."""
+    values = np.asarray(X)
+    types = (
+        set(map(type, values.flat)) if values.dtype == object else {values.dtype.type}
     )
+    for kinds, name in _NOT_ANGLES:
+        if any(issubclass(found, kinds) for found in types):
+            raise InvalidTypeError(
+                f"X must hold angles as numbers, but it holds {name}. Convert them "
+                "first, for example compass points to degrees, or clock times to hours "
+                "with period=24."
+            )
+    if values.dtype.kind == "c":
+        raise ValueError("Complex data not supported. Pass numpy.angle(X) instead.")
+    if np.ma.isMaskedArray(X):
+        return np.ma.filled(X.astype(np.float64), np.nan)
+    if any(found.__name__ == "NAType" for found in types):  # pandas is optional
+        if hasattr(X, "notna"):
+            return X.astype("Float64")
+        is_missing = [type(value).__name__ == "NAType" for value in values.flat]
+        return np.where(np.reshape(is_missing, values.shape), np.nan, values)
+    return X
 
 
 def _as_table(X: Any, *, keep_name: bool) -> Any:
-    if np.ma.isMaskedArray(X):
-        X = np.ma.filled(X.astype(np.float64), np.nan)
     if np.asarray(X).ndim != 1:
         return X
     if keep_name and isinstance(getattr(X, "name", None), str) and X.name:
@@ -112,7 +124,7 @@ def check_weights(sample_weight: ArrayLike | None, n_rows: int) -> FloatArray | 
 def warn_if_not_radians(angles: FloatArray, period: float) -> None:
     """Warn about data that seem to be in another unit than the default period's."""
     largest = np.abs(angles).max()
-    if period != TWO_PI or not TWO_PI < largest <= 720:
+    if period != TWO_PI or not TWO_PI < largest < 10_000:
         return
     # Radians that were rotated and not wrapped reach two turns, but are not whole.
     if largest > 2 * TWO_PI or (angles == np.round(angles)).all():

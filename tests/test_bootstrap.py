@@ -9,7 +9,7 @@ from sklearn.mixture import GaussianMixture
 
 from sklearn_circular import BootstrapCI, PowerBatscheletMixture, VonMisesMixture
 from sklearn_circular._angles import to_radians
-from sklearn_circular._fitting import Sample
+from sklearn_circular._fitting import LabelMatcher, Sample
 from sklearn_circular._mixture._refit import Refitter
 from sklearn_circular.distributions import Mixture, PowerBatschelet, VonMises
 
@@ -121,7 +121,8 @@ def test_intervals_cross_the_seam(X, method):
 
 def test_basic_intervals_stay_within_bounds(X):
     model = VonMisesMixture(2, period=360, background=True)
-    assert run(X, model, method="basic").intervals_["background_weight"][0, 0] == 0
+    low, high = run(X, model, method="basic").intervals_["background_weight"][0]
+    assert 0 <= low < 1e-9 < 1e-3 < high
 
 
 @pytest.mark.parametrize("method", ["percentile", "basic", "bca"])
@@ -138,11 +139,11 @@ def test_labels_are_matched_even_at_one_location():
     )
     model = VonMisesMixture(3, random_state=0).fit(X)
     sample = Sample.from_rows(to_radians(X, 2 * np.pi), None)
-    refitter = Refitter(model, sample)
-    fit = refitter.refit(sample)
+    fit = Refitter(model, sample).refit(sample)
+    matcher = LabelMatcher(model._make_layout().model, sample, fit.table)
     for order in ([1, 0, 2], [1, 2, 0]):
         assert_array_equal(
-            refitter.relabel(fit.reordered(np.array(order))).table, fit.table
+            matcher.relabel(fit.reordered(np.array(order))).table, fit.table
         )
 
 
@@ -258,6 +259,7 @@ def test_verbose_shows_a_progress_bar(X, capsys):
         ({"groups": [1, 2]}, "one label for each row"),
         ({"groups": np.ones(600)}, "only one group"),
         ({"groups": [np.nan, 1, 2] * 200}, "missing labels"),
+        ({"groups": [np.nan, "a", "b"] * 200}, "missing labels"),
         ({"groups": [None, "a", "b"] * 200}, "missing labels"),
         ({"groups": np.arange(600), "resample": "parametric"}, "cannot respect groups"),
         ({"sample_weight": np.full(600, 1 / 600)}, "must hold frequencies"),
@@ -270,3 +272,11 @@ def test_verbose_shows_a_progress_bar(X, capsys):
 def test_bad_arguments(X, arguments, message):
     with pytest.raises(ValueError, match=message):
         run(X, **{"model": VonMisesMixture(period=360)} | arguments)
+
+
+def test_replicates_of_nearly_uniform_data_do_not_go_flat():
+    """A resample's mean direction is often opposite the full fit's."""
+    X = VonMises(1, 0.1).rvs(100, random_state=2)
+    bootstrap = run(X, VonMisesMixture())
+    assert bootstrap.replicates_["concentrations"].min() > 0
+    assert np.isfinite(bootstrap.standard_errors_["circular_stds"])

@@ -170,6 +170,7 @@ def test_every_kind_of_seed_repeats(seed):
         (lambda: Uniform().moment(0.5), "whole number"),
         (lambda: Uniform().rvs(-1), "size must be at least 0"),
         (lambda: Uniform().highest_density_arcs(0), "mass must be in"),
+        (lambda: VonMises(1, 1e40).highest_density_arcs(0.5), "too narrow"),
         (lambda: Mixture([], []), "one or more"),
         (lambda: Mixture([Uniform(), Uniform(24)], [1, 1]), "one period"),
         (lambda: Mixture([Uniform()], [1], period=24), "one period"),

@@ -150,3 +150,25 @@ def test_width_limit_sees_through_stray_values_and_heaps(rng):
 def test_width_limit_leaves_unrounded_data_alone():
     assert limit_of(TRUTH.rvs(200, random_state=0), 2 * np.pi) < 0.01
     assert limit_of(VonMises(1, 1e8).rvs(200, random_state=0), 2 * np.pi) < 1e-5
+
+
+def test_width_limit_sees_through_values_that_nearly_agree(rng):
+    winds = load_wind().data.ravel()
+    radians, is_odd = np.radians(winds), np.arange(len(winds)) % 2
+    for angles in [
+        np.where(is_odd, radians.astype(np.float32), radians),
+        np.where(is_odd, wrap(radians), radians).round(4),
+        np.radians(winds + 0.3 * is_odd),
+        np.radians(np.append(winds, rng.integers(360, size=300))).round(2),
+    ]:
+        assert_allclose(limit_of(angles, 2 * np.pi), np.radians(10), rtol=0.05)
+    months = np.arange("2000-01", "2020-01", dtype="datetime64[M]")
+    days = (months.astype("datetime64[D]") - months.astype("datetime64[Y]")).astype(int)
+    assert_allclose(limit_of(days, 365.25), 30, atol=1)
+
+
+def test_width_limit_tells_few_grid_values_from_tight_clusters(rng):
+    assert_allclose(limit_of(np.repeat([5, 6, 7], [5, 139, 56]), 12), 1)
+    for n_clusters in (3, 4, 8):
+        centres = 360 / n_clusters * rng.integers(n_clusters, size=2000)
+        assert_allclose(limit_of(np.round(centres + rng.normal(0, 1.5, 2000)), 360), 1)

@@ -80,6 +80,8 @@ def test_the_scale_of_the_weights_does_not_matter(scale):
         np.append(ANGLES, np.nan),
         [*ANGLES, None],
         pd.Series([*ANGLES, pd.NA], dtype="Float64"),
+        pd.Series([*ANGLES, pd.NA], dtype=object),
+        [*ANGLES, pd.NA],
         pl.Series([*ANGLES, None]),
         np.ma.masked_equal([*ANGLES, 99], 99),
     ],
@@ -109,6 +111,10 @@ def test_missing_rows(X):
         (["1.5", "2"], None, "strings"),
         (pd.Series(["12:30", None]), None, "strings"),
         (pd.DataFrame({"t": pd.to_datetime(["2020-01-01"])}), None, "datetime"),
+        (pd.Series(pd.date_range("2020", periods=3, tz="UTC")), None, "datetimes"),
+        (pd.Series(pd.date_range("2020", periods=3)).dt.time, None, "datetimes"),
+        (pd.Series(pd.to_timedelta([1, 2], "h")), None, "durations"),
+        ([True, False], None, "booleans"),
         ([1j, 2], None, "Complex"),
         (np.ones((4, 2)), None, "one column of angles, but it has 2"),
         (np.ones((4, 1, 1)), None, "dim 3"),
@@ -179,7 +185,8 @@ def test_a_failed_refit_keeps_the_earlier_fit_whole():
 
 
 @pytest.mark.parametrize(
-    "X", [[10.5, 200, 350], [-170.5, 20, 30], [6.5, 13, 22], [1, 2, 11]]
+    "X",
+    [[10.5, 200, 350], [-170.5, 20, 30], [6.5, 13, 22], [1, 2, 11], [10.5, 200, 999]],
 )
 def test_other_units_under_the_default_period_are_warned_of(X):
     with pytest.warns(UserWarning, match="period=360"):

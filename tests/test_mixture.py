@@ -279,3 +279,33 @@ def test_verbose_shows_a_progress_bar(X, capsys):
     assert capsys.readouterr().err == ""
     VonMisesMixture(n_init=3, verbose=1).fit(X)
     assert "3/3" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_order_does_not_depend_on_the_seed(seed):
+    def locations(X, **arguments):
+        return (
+            VonMisesMixture(2, period=360, random_state=seed, **arguments)
+            .fit(X)
+            .locations_
+        )
+
+    turtles = load_turtles().data
+    assert_allclose(
+        locations(turtles, init={"locations": [240, 60]}, n_init=10), [241, 63], atol=1
+    )
+    assert_allclose(
+        locations(turtles, init={"concentrations": 3}, n_init=10), [63, 241], atol=1
+    )
+    assert_allclose(locations([330, 355, 0, 5, 30, 150, 175, 180, 185, 210]), [0, 180])
+
+
+def test_tied_locations_may_be_fixed_a_turn_apart(X):
+    model = VonMisesMixture(
+        2,
+        tied=("locations",),
+        fixed={"locations": [0, 2 * np.pi]},
+        max_iter=10**10,
+        random_state=0,
+    )
+    assert_array_equal(model.fit(X).locations_, 0)

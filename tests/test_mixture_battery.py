@@ -197,3 +197,18 @@ def test_two_values_and_three_components(make):
     with pytest.warns(UserWarning, match="width limit"):
         model = make(3, period=24).fit([6] * 20 + [18] * 20)
     assert_allclose(model.distribution_.probability([0, 12], [12, 24]), 0.5, atol=0.01)
+
+
+@pytest.mark.parametrize("solver", ["auto", "em"])
+@pytest.mark.parametrize(
+    "init",
+    [
+        {"locations": 4.0},
+        {"locations": 1 + np.pi, "concentrations": 0},
+        {"locations": 2.0, "concentrations": 1e50},
+    ],
+)
+def test_a_bad_start_still_reaches_the_maximum(case, make, init, solver):
+    X = case.make().rvs(500, random_state=0)
+    model = make(init=init, solver=solver).fit(X)
+    assert_allclose(model.log_likelihood_, make().fit(X).log_likelihood_, atol=1e-3)

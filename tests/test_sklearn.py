@@ -102,14 +102,20 @@ def test_routed_weights_reach_fit_and_score(X, weights):
         with pytest.raises(UnsetMetadataPassedError):
             cross_val_score(model, X, cv=3, params=params)
         model.set_fit_request(sample_weight=True).set_score_request(sample_weight=True)
-        for estimator in (
-            model,
-            make_pipeline(model),
-            BootstrapCI(model, n_resamples=2),
-        ):
+        for estimator in (model, BootstrapCI(model, n_resamples=2)):
             assert_allclose(
                 cross_val_score(estimator, X, cv=3, params=params), expected
             )
+        pipeline = make_pipeline(model).fit(X, **params)
+        assert pipeline.score(X, **params) == clone(model).fit(X, **params).score(
+            X, **params
+        )
+
+        model.set_fit_request(sample_weight="w").set_score_request(sample_weight="w")
+        bootstrap = BootstrapCI(model, n_resamples=2)
+        assert_allclose(
+            cross_val_score(bootstrap, X, cv=3, params={"w": weights}), expected
+        )
 
 
 def test_routed_groups_reach_the_bootstrap(X):

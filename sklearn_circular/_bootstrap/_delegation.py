@@ -1,12 +1,19 @@
 """The base of estimators that wrap a mixture, and answer as its fitted clone does."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
+from sklearn import get_config
 from sklearn.base import MetaEstimatorMixin
 from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import (
+    MetadataRouter,
+    MethodMapping,
+    process_routing,
+)
 from sklearn.utils.validation import check_is_fitted
 
+from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._typing import FloatArray, IntArray, Seed
@@ -28,6 +35,39 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
             tags.input_tags.allow_nan = get_tags(self.estimator).input_tags.allow_nan
         return tags
 
+    def _routed_methods(self) -> list[str]:
+        # Weights count in ``score`` unless the estimator says otherwise.
+        requests = self.estimator.get_metadata_routing().score.requests
+        return ["fit"] if requests.get("sample_weight") is None else ["fit", "score"]
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Return the routing: weights go as the wrapped estimator requests.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRouter
+            The routing of metadata.
+        """
+        mapping = MethodMapping()
+        for method in self._routed_methods():
+            mapping.add(caller=method, callee=method)
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        return router.add(estimator=self.estimator, method_mapping=mapping)
+
+    def _route_weights(
+        self, method: str, sample_weight: ArrayLike | None, params: dict[str, Any]
+    ) -> ArrayLike | None:
+        if get_config()["enable_metadata_routing"] and method in self._routed_methods():
+            given = {} if sample_weight is None else {"sample_weight": sample_weight}
+            routed = process_routing(self, method, **given, **params)
+            return routed["estimator"][method].get("sample_weight")
+        if params:
+            raise InvalidTypeError(
+                f"{method} got unexpected arguments {sorted(params)}. An alias for "
+                "sample_weight needs metadata routing, and the estimator's request."
+            )
+        return sample_weight
+
     def _fitted(self) -> BaseMixture:
         check_is_fitted(self)
         return self.estimator_
@@ -37,10 +77,17 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
         return self._fitted().score_samples(X)
 
     def score(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        y: None = None,
+        sample_weight: ArrayLike | None = None,
+        **params: Any,
     ) -> float:
         """Return the weighted mean log-density, under ``estimator_``."""
-        return self._fitted().score(X, sample_weight=sample_weight)
+        fitted = self._fitted()
+        return fitted.score(
+            X, sample_weight=self._route_weights("score", sample_weight, params)
+        )
 
     def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Return Akaike's information criterion of ``estimator_``."""

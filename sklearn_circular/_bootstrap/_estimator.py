@@ -6,13 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn import get_config
 from sklearn.base import clone
-from sklearn.utils.metadata_routing import (
-    MetadataRouter,
-    MethodMapping,
-    process_routing,
-)
 
 from sklearn_circular._angles import to_radians, wrap
 from sklearn_circular._bootstrap import _intervals, _resampling
@@ -127,18 +121,6 @@ class BootstrapCI(MixtureWrapper):
         self.random_state = random_state
         self.verbose = verbose
 
-    def get_metadata_routing(self) -> MetadataRouter:
-        """Return the routing: ``groups`` stays here, and weights go to the estimator.
-
-        Returns
-        -------
-        sklearn.utils.metadata_routing.MetadataRouter
-            The routing of metadata.
-        """
-        mapping = MethodMapping().add(caller="fit", callee="fit")
-        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
-        return router.add(estimator=self.estimator, method_mapping=mapping)
-
     def fit(
         self,
         X: ArrayLike,
@@ -170,7 +152,7 @@ class BootstrapCI(MixtureWrapper):
         """
         with all_or_nothing(self):
             self._check_arguments(has_groups=groups is not None)
-            sample_weight = self._route_weights(sample_weight, params)
+            sample_weight = self._route_weights("fit", sample_weight, params)
             rng = as_generator(self.random_state)
             fit_seed, *seeds = rng.integers(2**32, size=1 + self.n_resamples).tolist()
 
@@ -207,21 +189,6 @@ class BootstrapCI(MixtureWrapper):
                 "resample='parametric' draws independent rows, so it cannot respect "
                 "groups. Use resample='rows', or leave groups out."
             )
-
-    def _route_weights(
-        self, sample_weight: ArrayLike | None, params: dict[str, Any]
-    ) -> ArrayLike | None:
-        if get_config()["enable_metadata_routing"]:
-            given = {} if sample_weight is None else {"sample_weight": sample_weight}
-            routed = process_routing(self, "fit", **given, **params)
-            return routed["estimator"]["fit"].get("sample_weight")
-        if params:
-            raise InvalidTypeError(
-                f"fit got unexpected arguments {sorted(params)}. It takes "
-                "sample_weight and groups; aliases need metadata routing to be "
-                "enabled."
-            )
-        return sample_weight
 
     def _estimate(self) -> dict[str, FloatArray]:
         fitted = self.estimator_
@@ -328,7 +295,12 @@ class BootstrapCI(MixtureWrapper):
         # A reflected limit can fall outside what is possible.
         ranges = {p.key: (p.lower, p.upper) for p in parameters.values()}
         ranges |= {STDS_KEY: (0, np.inf), BACKGROUND_KEY: (0, 1)}
-        return np.clip(limits, *ranges.get(key, (-np.inf, np.inf)))
+        limits = np.clip(limits, *ranges.get(key, (-np.inf, np.inf)))
+        if self.method == "basic":
+            # About an estimate on a bound, nothing of the reflection is left.
+            is_lost = limits[:, 1] <= limits[:, 0] + 1e-6 * self.standard_errors_[key]
+            limits[is_lost] = _intervals.quantiles(replicates, self._levels)[is_lost]
+        return limits
 
     def density_band(self, X: ArrayLike) -> FloatArray:
         """Return a pointwise confidence band for the density.

@@ -145,7 +145,10 @@ class GroupResampler(Resampler):
 
 def number_groups(groups: ArrayLike, is_kept: BoolArray) -> IntArray:
     """Check the labels of the groups, and number those of the rows that count."""
-    labels = np.asarray(groups)
+    # As objects, or NumPy would turn a NaN among strings into the label "nan".
+    labels = np.asarray(
+        groups, dtype=object if isinstance(groups, list | tuple) else None
+    )
     if labels.shape not in (is_kept.shape, (*is_kept.shape, 1)):
         raise ValueError(
             f"groups must have one label for each row of X: shape {is_kept.shape}, "

@@ -1,5 +1,6 @@
 """Maximum likelihood for mixtures of any family, in radians."""
 
+from sklearn_circular._fitting._labels import LabelMatcher
 from sklearn_circular._fitting._local import Fit, LocalSearch
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
@@ -10,6 +11,7 @@ from sklearn_circular._fitting._width_limit import width_limit
 __all__ = [
     "SOLVERS",
     "Fit",
+    "LabelMatcher",
     "LocalSearch",
     "Model",
     "Sample",

@@ -56,7 +56,7 @@ cdef class Climber(Objective):
     cdef const double[::1] lower, upper, strides
     cdef const unsigned char[::1] is_share
     cdef BoxStep box
-    cdef double value, trial_value
+    cdef double value, trial_value, misfit
     cdef double[::1] x, gradient, trial, trial_gradient, change, bend, hessian
     cdef double[::1] information, half_pulled, column
     cdef bint has_hessian
@@ -114,7 +114,9 @@ cdef class Climber(Objective):
             is_downhill = quality != INDEFINITE and expected > 0
             if is_downhill and self.search_line(is_near, tol):
                 self.accept_trial()
-                is_fresh = False
+                is_fresh = self.misfit > 4 * self.current_misfit()
+                if is_fresh:
+                    self.refresh(True)
                 n_near = n_near + 1 if is_near else 0
                 if before - self.value < tol / 100 and expected > least_expected / 2:
                     n_idle += 1
@@ -138,6 +140,10 @@ cdef class Climber(Objective):
             n_near = n_idle = 0
         return OUT_OF_ITERATIONS
 
+    cdef double current_misfit(self) noexcept nogil:
+        """Far from the data, squared scores exceed the curvature by about this."""
+        return fmax(-self.mean_log_likelihood - 2, 1)
+
     cdef void refresh(self, bint with_hessian) noexcept nogil:
         """Evaluate at ``x``, and perhaps restart the Hessian from the scores."""
         cdef int i, j, n = self.size, m = self.n_entries
@@ -145,6 +151,9 @@ cdef class Climber(Objective):
         self.value = self.evaluate(&self.x[0], &self.gradient[0], information)
         if not with_hessian:
             return
+        self.misfit = self.current_misfit()
+        for i in range(m * m):
+            self.information[i] /= self.misfit
         for i in range(m):
             self.pull_back(&self.information[i * m], 0, &self.half_pulled[i * n])
         for j in range(n):

@@ -6,6 +6,7 @@ import numpy as np
 
 from sklearn_circular._fitting._climber import Climber, Outcome
 from sklearn_circular._fitting._cusps import pin_to_data
+from sklearn_circular._fitting._flat import turn_flat_components
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._solvers import SOLVERS, Ascent
@@ -60,7 +61,7 @@ class LocalSearch:
         self, model: Model, min_width: float, solver: str, tol: float, max_iter: int
     ) -> None:
         self.model, self.min_width = model, min_width
-        self.solver, self.tol, self.max_iter = solver, tol, max_iter
+        self.solver, self.tol, self.max_iter = solver, tol, min(max_iter, 2**31 - 1)
         self._solve = SOLVERS[solver]
         self._climber = Climber(model, min_width)
         self._nothing_held = np.zeros(len(model.lower), dtype=bool)
@@ -77,7 +78,7 @@ class LocalSearch:
         widths = self._climber.widths(x)
         is_at_limit = self.model.can_narrow & (widths < self.min_width * 1.001)
         is_pinned = self._is_movable & ~(self._movers & ~held).any(axis=1)
-        converged = outcome != Outcome.OUT_OF_ITERATIONS
+        converged = outcome == Outcome.CONVERGED
         return Fit(table, value, converged, n_iter, widths, is_at_limit, is_pinned)
 
     def explore(
@@ -144,13 +145,17 @@ class LocalSearch:
             if outcome != Outcome.CONVERGED and total >= self.max_iter:
                 return held, (Outcome.OUT_OF_ITERATIONS, total, value)
 
+            if turn_flat_components(climber, self.model, x, self.tol):
+                climber.forget()
+                continue
+
             is_stalled = outcome == Outcome.STALLED
             moved = x.copy()
             pinned, top = self._pin_peaks(sample, moved, value, held, every=is_stalled)
             if top <= value + self.tol and outcome != Outcome.OUT_OF_ITERATIONS:
                 pinned |= held
                 if is_stalled and (pinned == held).all():
-                    pinned |= self._movers.any(axis=0)  # what is left to move is smooth
+                    pinned |= self.model.can_kink  # what is left to move is smooth
                 if (pinned == held).all():
                     return held, (outcome, total, value)
             if is_stalled or (outcome != Outcome.CONVERGED and (pinned != held).any()):

@@ -90,6 +90,9 @@ class Model:
         self.is_logarithmic = np.array(
             [p.is_logarithmic for p in parameters], dtype=bool
         )
+        self.can_kink = np.array(
+            [p.is_angle or p.mode_shift for p in parameters], dtype=bool
+        )
         self.strides = np.array([p.stride for p in parameters], dtype=float)
         self.lower = self._rescale(np.array([p.lower for p in parameters], dtype=float))
         self.upper = self._rescale(np.array([p.upper for p in parameters], dtype=float))
@@ -134,6 +137,15 @@ class Model:
         seen: dict[bytes, int] = {}
         rows = np.nan_to_num(self.fixed[: self.n_components], nan=np.inf)
         return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+
+    def location_variables(self, index: int) -> list[int]:
+        """Return the free locations of the components that share a variable."""
+        rows = set(self._variables[index].rows)
+        return [
+            other
+            for other, variable in enumerate(self._variables)
+            if variable.column == MODE_COLUMN and rows.issuperset(variable.rows)
+        ]
 
     def mode_shifts(self, table: FloatArray) -> FloatArray:
         """Return how far each row's mode lies from its location."""

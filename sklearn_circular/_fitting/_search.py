@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sklearn_circular._angles import TWO_PI
+from sklearn_circular._fitting._labels import LabelMatcher
 from sklearn_circular._fitting._local import Fit, LocalSearch
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._starts import Starts
@@ -38,21 +39,26 @@ def find_best_fit(
     """
     search = _Search(local, sample, rng, on_start)
     size = local.model.n_components
-    finalists = []
-    if init is not None:
-        start = search.starts.fresh(init, plain=True)
-        finalists.append(local.polish(sample, start))
-        if local.solver == "auto":
-            finalists.append(local.polish(sample, start, local.guide_for(sample)))
-        on_start()
-        search.scatter(0 if n_init is None else n_init - 1)
-    elif n_init is not None:
-        search.scatter(n_init)
-    else:
-        search.scatter(4 + 6 * size)
-        search.improve(patience=16 + 6 * size if size > 1 else 8)
+    if init is None:
+        if n_init is not None:
+            search.scatter(n_init)
+        elif len(local.model.families) == len(local.model.family.shape) == 1:
+            search.scatter(4)  # a lone location and width leave little to search
+        else:
+            search.scatter(4 + 6 * size)
+            search.improve(patience=16 + 6 * size)
+        return local.finish(sample, max(search.finalists(), key=search.rank))
 
-    return local.finish(sample, max(finalists + search.finalists(), key=search.rank))
+    start = search.starts.fresh(init, plain=True)
+    guides = [None, local.guide_for(sample)] if local.solver == "auto" else [None]
+    best = max(
+        (local.polish(sample, start, guide) for guide in guides), key=search.rank
+    )
+    on_start()
+    search.scatter(0 if n_init is None else n_init - 1)
+    matcher = LabelMatcher(local.model, sample, start)
+    rivals = map(matcher.relabel, search.finalists())
+    return local.finish(sample, max([best, *rivals], key=search.rank))
 
 
 def _are_alike(first: Fit, second: Fit) -> bool:
@@ -139,10 +145,16 @@ class _Search:
             place = min(self._rng.geometric(0.5), len(self._pool)) - 1
             start = self.starts.near(self._pool[place][1].table)
             misses = 0 if self._try(start) else misses + 1
-            # Where the width limit binds, each heavy value has a maximum of its own.
-            is_rough = any(fit.is_at_limit.any() for _, fit in self._pool)
-            if misses >= patience * (3 if is_rough else 1):
+            if misses >= patience * (3 if self._is_rough() else 1):
                 break
+
+    def _is_rough(self) -> bool:
+        """Say whether there seem to be many maxima that could be the best."""
+        # Where the width limit binds, each heavy value has a maximum of its own.
+        if any(fit.is_at_limit.any() for _, fit in self._pool):
+            return True
+        span = (self._pool[0][0][1] - self._pool[-1][0][1]) * self._sample.n_rows
+        return self._is_exact and len(self._pool) == _POOL_SIZE and span < 5
 
     def finalists(self) -> list[Fit]:
         """Return the best few maxima, as fits to the exact data."""
@@ -164,6 +176,6 @@ class _Search:
                 lead = guide if len(guide) > 2 * len(finer) else None
                 finalists.append(local.polish(sample, fit.table, lead))
                 margin = max(
-                    margin, 3 / sample.n_rows + 3 * (finalists[-1].value - fit.value)
+                    margin, 3 / sample.n_rows + 2 * (finalists[-1].value - fit.value)
                 )
         return finalists

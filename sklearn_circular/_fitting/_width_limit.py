@@ -19,6 +19,10 @@ _FINEST_WIDTH = 1e-9
 _WINDOW = 9
 # A handful of scattered values is no evidence of a coarse grid.
 _WIDEST_WITHOUT_GRID = TWO_PI / 48
+# Nor are two or three, if they lie further apart than this.
+_WIDEST_FOR_FEW = TWO_PI / 8
+# What it takes to believe in a grid that is not exact.
+_ROWS_A_GRID_VALUE, _LEAST_POINTS = 3, 8
 # Heaps further apart than this (an hour, 15 degrees) may well be real peaks.
 _WIDEST_FOR_HEAPS = TWO_PI / 24
 # A coarser grid counts if it draws this much, and so many times more than chance.
@@ -33,7 +37,8 @@ def width_limit(model: Model, sample: Sample) -> float:
     if len(model.families) == 1 and len(gaps) > 1:
         return _FINEST_WIDTH  # a lone component must cover every value
     step = _grid_step(gaps)
-    return max(step, min(_heap_step(sample, step), _WIDEST_FOR_HEAPS))
+    heap_step = min(_heap_step(sample, step), _WIDEST_FOR_HEAPS)
+    return max(step, heap_step, _smudged_step(sample))
 
 
 def _are_multiples(lengths: FloatArray, step: float, tolerance: float) -> BoolArray:
@@ -54,9 +59,45 @@ def _grid_step(gaps: FloatArray) -> float:
         )
     if step <= _WIDEST_WITHOUT_GRID:
         return step
+    is_plausible = len(gaps) >= 4 or step < 1.001 * _WIDEST_FOR_FEW
+    return step if is_plausible and _is_grid(gaps, step) else _WIDEST_WITHOUT_GRID
+
+
+def _is_grid(gaps: FloatArray, step: float) -> bool:
     # The tolerance admits calendar months, which differ in length.
-    is_grid = len(gaps) >= 4 and _are_multiples(gaps, step, 0.1).mean() >= 0.75
-    return step if is_grid else _WIDEST_WITHOUT_GRID
+    return bool(_are_multiples(gaps, step, 0.1).mean() >= 0.75)
+
+
+def _smudged_step(sample: Sample) -> float:
+    """Return the step of a grid whose points are split or have strays, or zero.
+
+    Mixed precision, converted units and leap years all turn one point of a grid into
+    two or three values that nearly agree.
+    """
+    if sample.n_rows < _ROWS_A_GRID_VALUE * len(sample):
+        return 0
+    cut = np.sort(sample.weights)
+    is_heavy = sample.weights >= cut[np.searchsorted(np.cumsum(cut), 0.1)]
+    light = sample.weights[~is_heavy]
+    has_strays = len(light) and sample.weights[is_heavy].mean() > 10 * light.mean()
+    angles = sample.angles[is_heavy] if has_strays else sample.angles
+    gaps = np.diff(angles, append=angles[0] + TWO_PI)
+    gaps = gaps[gaps > _FINEST_WIDTH]
+
+    ranked = np.sort(gaps)
+    n_points = np.arange(len(gaps) - 1, 0, -1)
+    jumps = ranked[1:] / ranked[:-1]
+    # A few tight clusters are not a grid, unless they are as tight as float noise.
+    is_split = (jumps > 1000) & (len(gaps) <= 4 * n_points)
+    is_split |= (
+        (jumps > 8) & (len(gaps) <= 2.5 * n_points) & (n_points >= _LEAST_POINTS)
+    )
+    if is_split.any():
+        gaps = gaps[gaps > ranked[np.flatnonzero(is_split)[-1]]]
+    elif len(gaps) < _LEAST_POINTS:
+        return 0
+    step = _grid_step(gaps)
+    return step if _is_grid(gaps, step) else 0
 
 
 def _heap_step(sample: Sample, fine_step: float) -> float:
@@ -73,22 +114,20 @@ def _heap_step(sample: Sample, fine_step: float) -> float:
         step = _common_step(heaps) if len(heaps) >= 3 else 0
         if step <= _FINEST_WIDTH:
             continue
-        on_grid = _are_multiples(wrap(sample.angles - heaps[0]), step, 1e-3)
-        if on_grid.all() or sample.weights[on_grid].sum() < _LEAST_HEAPED_SHARE:
+        offsets = np.abs(wrap(wrap(sample.angles - heaps[0]), step))
+        on_grid = offsets < 1e-3 * step
+        heaped, others = sample.weights[on_grid], sample.weights[~on_grid]
+        # A heap towers over the values on its two sides, as a real peak does not.
+        beside = sample.weights[~on_grid & (offsets < 1.5 * fine_step)].sum()
+        if len(others) == 0 or heaped.sum() < max(_LEAST_HEAPED_SHARE, beside):
             continue
-        if (
-            sample.weights[on_grid].mean()
-            >= _HEAP_ODDS * sample.weights[~on_grid].mean()
-        ):
+        if heaped.mean() >= _HEAP_ODDS * others.mean():
             return step
         # In a sparse sample most places on the fine grid are empty, and the heaps
         # show only against chance. The values that chose the step cannot vouch for it.
-        hits = sample.weights[on_grid & ~is_heap].sum() * sample.n_rows
-        misses = sample.weights[~on_grid].sum() * sample.n_rows
-        if (
-            hits >= _LEAST_HEAPED_ROWS
-            and hits * (step / fine_step - 1) >= _HEAP_ODDS * misses
-        ):
+        hits = sample.weights[on_grid & ~is_heap].sum()
+        odds = hits / others.sum() * (step / fine_step - 1)
+        if hits * sample.n_rows >= _LEAST_HEAPED_ROWS and odds >= _HEAP_ODDS:
             return step
     return 0
 

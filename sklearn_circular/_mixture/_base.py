@@ -182,7 +182,7 @@ class BaseMixture(DensityEstimator, ABC):
                 to_radians(rows.angles, layout.period), rows.weights
             )
             fit = self._search(layout, sample)
-            if self.init is None:
+            if not layout.gives_order(self.init):
                 fit = fit.reordered(
                     layout.order(layout.to_parameters(fit.table, self._range_start))
                 )
@@ -258,8 +258,9 @@ class BaseMixture(DensityEstimator, ABC):
             )
         if not fit.converged:
             warnings.warn(
-                f"The fit did not converge in max_iter={self.max_iter} iterations. "
-                "Raise max_iter or tol, or use fewer components.",
+                f"The fit stopped after {fit.n_iter} of max_iter={self.max_iter} "
+                "iterations without converging. Raise max_iter or tol, or use fewer "
+                "components.",
                 ConvergenceWarning,
                 stacklevel=3,
             )

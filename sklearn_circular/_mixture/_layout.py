@@ -50,6 +50,11 @@ class Layout:
             raise ValueError("init['weights'] are all zero. Give shares that sum to 1.")
         return self._in_radians(values)
 
+    def gives_order(self, init: object) -> bool:
+        """Say whether starting values tell any two components apart."""
+        rows = np.nan_to_num(self._read(init, "init")[: self.n_components], nan=np.inf)
+        return bool((rows != rows[0]).any())
+
     def _in_radians(self, values: FloatArray) -> FloatArray:
         converted = values.copy()
         converted[:, MODE_COLUMN] = to_radians(values[:, MODE_COLUMN], self.period)
@@ -101,7 +106,10 @@ class Layout:
         columns = sorted({self._column(key, "tied") for key in keys})
         for column in columns:
             values = self._fixed[: self.n_components, column]
-            given = np.unique(values[~np.isnan(values)])
+            given = values[~np.isnan(values)]
+            given = np.unique(
+                into_range(given, self.period) if column == MODE_COLUMN else given
+            )
             if len(given) > 1:
                 raise ValueError(
                     f"{self.keys[column]!r} is tied, but fixed gives it different "
@@ -137,12 +145,12 @@ class Layout:
     ) -> dict[str, FloatArray]:
         """Return ``params_``, the circular SDs and any background's weight."""
         size = self.n_components
-        values = table.copy()
+        values, stds = table.copy(), _kernels.circular_stds(self.model.families, table)
         locations = table[:, MODE_COLUMN] - self.model.mode_shifts(table)
         if MODE_COLUMN in self.model.tied:
             locations[:] = locations[0]  # equal, but for the rounding of the shifts
         # Rounding must not turn a location of 0 into a full period.
-        locations[np.abs(wrap(locations)) < 1e-12] = 0
+        locations[np.abs(wrap(locations)) < 1e-8 * np.minimum(stds, 1)] = 0
         values[:, MODE_COLUMN] = from_radians(locations, self.period, range_start)
         values = np.where(np.isnan(self._fixed), values, self._fixed)
         values[:, MODE_COLUMN] = into_range(
@@ -150,7 +158,6 @@ class Layout:
         )
 
         parameters = {key: values[:size, i].copy() for i, key in enumerate(self.keys)}
-        stds = _kernels.circular_stds(self.model.families, table)
         parameters[STDS_KEY] = stds[:size] * self.period / TWO_PI
         if self.background:
             parameters[BACKGROUND_KEY] = values[size:, WEIGHT_COLUMN].copy()

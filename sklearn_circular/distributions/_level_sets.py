@@ -83,6 +83,11 @@ def highest_density_arcs(density: Density, mass: float) -> FloatArray:
     heights = density.log_density(turns)
     # Below this level there is too little density to make up the missing mass.
     lowest = np.log((1 - mass) / TWO_PI) - 1
+    if surplus(arcs_above(lowest)) <= 0:
+        raise ValueError(
+            "The density is too narrow, or mass too close to 1, for floating-point "
+            "numbers to hold the ends of the arcs. Use modes() and circular_std()."
+        )
     level = _root(lambda level: surplus(arcs_above(level)), lowest, heights.max() + 1)
 
     # Where the density is flat to rounding, mass jumps with the level.

@@ -1,0 +1,36 @@
+"""Giving one fit's components the labels of another's."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from sklearn_circular import _kernels
+from sklearn_circular._fitting._local import Fit
+from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._typing import FloatArray
+
+_N_CELLS = 256
+
+
+class LabelMatcher:
+    """Matches components by the data they claim: by place, width and weight."""
+
+    def __init__(self, model: Model, sample: Sample, reference: FloatArray) -> None:
+        self._model, self._points = model, sample.smoothed(_N_CELLS)
+        self._can_swap = model.kinds[:, None] == model.kinds
+        self._claims = self._root_memberships(reference) * self._points.weights[:, None]
+
+    def _root_memberships(self, table: FloatArray) -> FloatArray:
+        memberships = _kernels.memberships(
+            self._model.families, table, self._points.angles
+        )
+        return np.sqrt(memberships[:, : self._model.n_components])
+
+    def relabel(self, fit: Fit) -> Fit:
+        """Return the fit with its components in the order of the reference table."""
+        overlap = np.einsum(
+            "ik,il->kl", self._claims, self._root_memberships(fit.table)
+        )
+        _, matches = linear_sum_assignment(np.where(self._can_swap, -overlap, np.inf))
+        background = np.arange(len(matches), len(fit.table))
+        return fit.reordered(np.append(matches, background))
