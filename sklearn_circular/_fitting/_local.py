@@ -135,7 +135,7 @@ class LocalSearch:
         climber = self._climber
         climber.use(sample)
         held, _ = self._pin_peaks(sample, x, None, self._nothing_held, every=False)
-        total = 0
+        total, turns_left = 0, 2 * self.model.n_components
         while True:
             budget = min(_ITERATIONS_PER_ROUND, self.max_iter - total)
             outcome, n_iter, value = self._solve(
@@ -145,7 +145,8 @@ class LocalSearch:
             if outcome != Outcome.CONVERGED and total >= self.max_iter:
                 return held, (Outcome.OUT_OF_ITERATIONS, total, value)
 
-            if turn_flat_components(climber, self.model, x, self.tol):
+            if turns_left and turn_flat_components(climber, self.model, x, self.tol):
+                turns_left -= 1
                 climber.forget()
                 continue
 
