@@ -101,12 +101,11 @@ class Study:
             )
         values = refitter.parameters(fit)
         if self.statistic is not None:
-            estimator = refitter.as_estimator(fit, sample, seed)
+            estimator = refitter.as_estimator(fit, values, sample, seed)
             try:
                 values[STATISTIC_KEY] = evaluate_statistic(self.statistic, estimator)
-            except (
-                Exception
-            ) as error:  # it worked on the full fit, so blame the resample
+            except Exception as error:
+                # It worked on the full fit, so the resample is to blame.
                 return Replicate(failure=f"had a statistic that raised {error!r}")
             if len(values[STATISTIC_KEY]) != self.statistic_size:
                 return Replicate(failure="had a statistic of another length")

@@ -30,8 +30,8 @@ class Resampler(ABC):
     left_out: FloatArray
 
     def __init__(self, radians: FloatArray, weights: FloatArray | None) -> None:
-        self.angles, self._places = np.unique(radians, return_inverse=True)
-        self.counts = np.bincount(self._places, weights)
+        self.angles, places = np.unique(radians, return_inverse=True)
+        self.counts = np.bincount(places, weights)
         self.sample = Sample.from_counts(self.angles, self.counts)
 
     @abstractmethod
@@ -127,7 +127,8 @@ class GroupResampler(Resampler):
         self._n_groups = int(groups.max()) + 1
         self.source = f"{self._n_groups} groups"
         entries = np.ones(len(radians)) if weights is None else weights
-        self._by_group = sparse.csr_array((entries, (self._places, groups)))
+        places = np.searchsorted(self.angles, radians)
+        self._by_group = sparse.csr_array((entries, (places, groups)))
         self.part_sizes = self.left_out = np.ones(min(self._n_groups, _MAX_BLOCKS))
 
     def draw(self, rng: np.random.Generator) -> Sample:

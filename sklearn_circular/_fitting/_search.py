@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sklearn_circular._angles import TWO_PI
+from sklearn_circular._angles import wrap
 from sklearn_circular._fitting._labels import LabelMatcher
 from sklearn_circular._fitting._local import Fit, LocalSearch
 from sklearn_circular._fitting._sample import Sample
@@ -67,7 +67,7 @@ def _are_alike(first: Fit, second: Fit) -> bool:
         first.table[:, [c]] - second.table[:, c] for c in (WEIGHT_COLUMN, MODE_COLUMN)
     )
     widths = first.widths[:, None]
-    shifts = np.abs((modes + np.pi) % TWO_PI - np.pi) + np.abs(widths - second.widths)
+    shifts = np.abs(wrap(modes)) + np.abs(widths - second.widths)
     is_match = (np.abs(weights) < 0.02) & (shifts < 0.15 * widths)
     return bool(is_match.any(axis=0).all() and is_match.any(axis=1).all())
 

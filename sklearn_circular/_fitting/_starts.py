@@ -42,9 +42,6 @@ class Starts:
         )
         return min(int(place), len(odds) - 1)
 
-    def _distances(self, mode: float) -> FloatArray:
-        return np.abs((self._angles - mode + np.pi) % TWO_PI - np.pi)
-
     def _reshape(
         self,
         table: FloatArray,
@@ -91,7 +88,7 @@ class Starts:
             if np.isnan(locations[k]):
                 odds = self._weights * distances.min(axis=0) ** repulsion
                 locations[k] = self._angles[self._pick(odds)]
-            distances[k] = self._distances(locations[k])
+            distances[k] = np.abs(wrap(self._angles - locations[k]))
 
         is_nearest = distances <= distances.min(axis=0)
         shares = is_nearest / is_nearest.sum(axis=0) * self._weights
@@ -119,9 +116,9 @@ class Starts:
         """Keep most of a fit, and try one or two components some other way."""
         model, size = self._model, self._model.n_components
         widths = np.minimum(_kernels.circular_stds(model.families, table), _WIDEST)
-        moves = [self._reseed, self._reseed, self._relocate, self._shake] + [
-            self._split
-        ] * (size > 1)
+        moves = [self._reseed, self._reseed, self._relocate, self._shake]
+        if size > 1:
+            moves.append(self._split)
         # Light components are the likeliest to be wasted.
         row = self._pick(1 / (table[:size, WEIGHT_COLUMN] + 0.5 / size))
         moved = table.copy()

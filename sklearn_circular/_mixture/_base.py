@@ -428,12 +428,10 @@ class BaseMixture(DensityEstimator, ABC):
         """
         check_is_fitted(self)
         rng = as_generator(self.random_state if random_state is None else random_state)
-        radians, labels = self.distribution_._density.draw(
-            check_integer(n_samples, "n_samples", 1), rng
-        )
-        return from_radians(radians, self.distribution_.period, self._range_start)[
-            :, None
-        ], labels
+        size = check_integer(n_samples, "n_samples", 1)
+        radians, labels = self.distribution_._density.draw(size, rng)
+        angles = from_radians(radians, self.distribution_.period, self._range_start)
+        return angles[:, None], labels
 
     def summary(self) -> str:
         """Return a table of the components.

@@ -12,10 +12,10 @@ class Refitter:
 
     def __init__(self, estimator: BaseMixture, sample: Sample) -> None:
         self._estimator = estimator
-        self.layout = estimator._make_layout()
-        self._local = estimator._make_local_search(self.layout)
+        self._layout = estimator._make_layout()
+        self._local = estimator._make_local_search(self._layout)
         self._table = estimator.distribution_._density.table
-        self._matcher = LabelMatcher(self.layout.model, sample, self._table)
+        self._matcher = LabelMatcher(self._layout.model, sample, self._table)
 
     def refit(self, sample: Sample) -> Fit:
         """Fit a sample, and label each component as the one whose data it claims."""
@@ -23,11 +23,13 @@ class Refitter:
 
     def parameters(self, fit: Fit) -> dict[str, FloatArray]:
         """Return ``params_``, the circular SDs and any background's weight."""
-        return self.layout.to_parameters(fit.table, self._estimator._range_start)
+        return self._layout.to_parameters(fit.table, self._estimator._range_start)
 
-    def as_estimator(self, fit: Fit, sample: Sample, seed: int) -> BaseMixture:
+    def as_estimator(
+        self, fit: Fit, parameters: dict[str, FloatArray], sample: Sample, seed: int
+    ) -> BaseMixture:
         """Return a fitted estimator, as if from ``fit`` on the sample."""
         estimator = copy.copy(self._estimator)
         estimator.random_state = seed
-        estimator._store(self.layout, fit, self.parameters(fit), sample.n_rows)
+        estimator._store(self._layout, fit, parameters, sample.n_rows)
         return estimator

@@ -96,12 +96,12 @@ class Density:
             angles[chosen] = self.modes[label] + peak.draw(len(chosen), rng)
         return angles, labels
 
-    def nodes(self, centre: float, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:
-        """Return offsets from a centre, and masses, for taking expectations."""
+    def _nodes(self, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:
+        """Return offsets from ``centre``, and masses, for taking expectations."""
         offsets, masses = [], []
         for weight, mode, peak in self._parts:
             peak_offsets, peak_masses = peak.nodes(harmonic)
-            offsets.append(wrap(mode - centre) + peak_offsets)
+            offsets.append(wrap(mode - self.centre) + peak_offsets)
             masses.append(weight * peak_masses)
         return np.concatenate(offsets), np.concatenate(masses)
 
@@ -112,14 +112,14 @@ class Density:
 
     def moment_about_centre(self, order: int) -> complex:
         """Return the trigonometric moment of the angle less ``centre``."""
-        offsets, masses = self.nodes(self.centre, abs(order))
+        offsets, masses = self._nodes(abs(order))
         moment = complex(np.sum(masses * np.exp(1j * order * offsets)))
         return moment if abs(moment) > _NEGLIGIBLE_MOMENT else 0j
 
     @cached_property
     def about_mean(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Versines and sines of the angle less the mean direction, and masses."""
-        offsets, masses = self.nodes(self.centre)
+        offsets, masses = self._nodes()
         offsets -= np.angle(self.moment_about_centre(1))
         return 2 * np.sin(offsets / 2) ** 2, np.sin(offsets), masses
 
