@@ -5,6 +5,7 @@ import pickletools
 
 import numpy as np
 import pytest
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import clone, config_context
 from sklearn.exceptions import UnsetMetadataPassedError
@@ -89,14 +90,19 @@ def test_grid_search_over_components_and_fixed_values(X):
     assert search.best_params_ == {"n_components": 2}
 
 
-def test_routed_weights_reach_fit_and_score(X, weights):
-    model = VonMisesMixture(2, random_state=0)
-    expected = [
-        clone(model)
+@pytest.fixture
+def expected(X, weights):
+    """Score three folds by hand, with weights in both fit and score."""
+    return [
+        VonMisesMixture(2, random_state=0)
         .fit(X[train], sample_weight=weights[train])
         .score(X[test], sample_weight=weights[test])
         for train, test in KFold(3).split(X)
     ]
+
+
+def test_routed_weights_reach_fit_and_score(X, weights, expected):
+    model = VonMisesMixture(2, random_state=0)
     params = {"sample_weight": weights}
     with config_context(enable_metadata_routing=True):
         with pytest.raises(UnsetMetadataPassedError):
@@ -111,6 +117,14 @@ def test_routed_weights_reach_fit_and_score(X, weights):
             X, **params
         )
 
+
+@pytest.mark.skipif(
+    tuple(map(int, sklearn.__version__.split(".")[:2])) < (1, 8),
+    reason="the default scorer does not see the requests of a wrapped estimator",
+)
+def test_an_alias_for_weights_reaches_the_bootstraps_score(X, weights, expected):
+    model = VonMisesMixture(2, random_state=0)
+    with config_context(enable_metadata_routing=True):
         model.set_fit_request(sample_weight="w").set_score_request(sample_weight="w")
         bootstrap = BootstrapCI(model, n_resamples=2)
         assert_allclose(
