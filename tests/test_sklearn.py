@@ -186,13 +186,16 @@ def test_a_newer_format_is_refused(stored_object, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_pickles_of_format_1_still_work():
-    stored = pickle.loads((Path(__file__).parent / "pickles/format_1.pkl").read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_pickles_still_work(version):
+    path = Path(__file__).parent / f"pickles/format_{version}.pkl"
+    stored = pickle.loads(path.read_bytes())
     X = sklearn_circular.datasets.load_turtles().data
     for name, estimator in stored["estimators"].items():
         scores = estimator.score_samples(stored["angles"])
         assert_allclose(scores, stored["scores"][name], rtol=1e-12)
         assert estimator.summary() == stored["summaries"][name]
         mixture = getattr(estimator, "estimator_", estimator)
-        assert vars(mixture)["resolution"] is vars(mixture)["bin_edges"] is None
+        if version == 1:
+            assert vars(mixture)["resolution"] is vars(mixture)["bin_edges"] is None
         assert_allclose(clone(mixture).fit(X).score(X), estimator.score(X))
