@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -29,7 +30,7 @@ def extension(module, c_sources=()):
     return Extension(
         module,
         [module.replace(".", "/") + ".pyx", *(path.as_posix() for path in c_sources)],
-        include_dirs=[NATIVE.as_posix()],
+        include_dirs=[NATIVE.as_posix(), np.get_include()],
         depends=[path.as_posix() for path in sorted(NATIVE.rglob("*.h"))],
     )
 
@@ -39,6 +40,8 @@ setup(
         [
             extension("sklearn_circular._kernels", sorted(NATIVE.glob("*.c"))),
             extension("sklearn_circular._fitting._climber"),
+            extension("sklearn_circular._mcmc._sampler"),
+            extension("sklearn_circular._bayes._posterior"),
         ],
         build_dir="build/cython",
         compiler_directives={

@@ -10,6 +10,7 @@ if _find_spec("sklearn_circular._kernels") is None:
     )
 
 from sklearn_circular import datasets, distributions, inference
+from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._estimator import BootstrapCI
 from sklearn_circular._mixture._batschelet import (
     InverseBatscheletMixture,
@@ -25,6 +26,7 @@ from sklearn_circular._mixture._two_piece import GeneralizedBatschelet, TwoPiece
 __version__ = "0.1.0"
 
 __all__ = [
+    "BayesianMixture",
     "BernsteinDensity",
     "BootstrapCI",
     "ExtendedJonesPewsey",

@@ -102,7 +102,7 @@ def check_finite(angles: FloatArray, *, allow_nan: bool) -> None:
         )
 
 
-def warn_if_not_radians(angles: FloatArray, period: float) -> None:
+def warn_if_not_radians(angles: FloatArray, period: float, stacklevel: int = 2) -> None:
     """Warn about data that seem to be in another unit than the default period's."""
     largest = np.abs(angles).max()
     if period != TWO_PI or not TWO_PI < largest < 10_000:
@@ -115,5 +115,5 @@ def warn_if_not_radians(angles: FloatArray, period: float) -> None:
             "period=24 for hours. If X is in radians, wrap it to one turn to silence "
             "this.",
             UserWarning,
-            stacklevel=3,
+            stacklevel=stacklevel + 1,
         )

@@ -1,3 +1,6 @@
+from libc.math cimport INFINITY, M_LN2, log
+
+
 cdef extern from "kernels.h" nogil:
     enum:
         WEIGHT
@@ -68,3 +71,29 @@ cdef extern from "kernels.h" nogil:
 
 cdef const Backend *active_backend() noexcept nogil
 cdef Mixture as_mixture(const double[:, ::1] forms, const double[:, ::1] table) except *
+
+
+cdef inline double log_width(
+    const Backend *backend, Measure kind, Component c, bint limits_core, double *slope
+) noexcept nogil:
+    """Return a measure as the width limit reads it: of CORE, half or nothing."""
+    if kind != CORE:
+        return backend.measure(kind, c, slope)
+    return backend.measure(kind, c, slope) - M_LN2 if limits_core else INFINITY
+
+
+cdef inline bint is_surely_wide(double log_core, double least) noexcept nogil:
+    """Say whether a density is so low that its SPREAD and CORE pass a limit."""
+    return log_core > least + log(12) / 2  # a flat density's length over its SD
+
+
+cdef inline Points as_points(sample) except *:
+    """View a ``Sample``, which must outlive the result."""
+    cdef const double[::1] angles = sample.angles, weights = sample.weights
+    cdef const double[::1] blur = sample.blur, reaches = sample.reaches
+    cdef Points points = Points(len(angles), &angles[0], &weights[0], NULL, NULL, NULL)
+    if blur is not None:
+        points.blur = &blur[0]
+    if reaches is not None:
+        points.reaches = &reaches[0]
+    return points

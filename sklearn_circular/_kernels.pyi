@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from sklearn_circular._typing import FloatArray
+from sklearn_circular._typing import FloatArray, IntArray
 
 WEIGHT_COLUMN: int
 ANCHOR_COLUMN: int
@@ -34,10 +34,20 @@ def measure(
     kind: Measure, form: FloatArray, shape: FloatArray
 ) -> tuple[float, FloatArray]: ...
 def measure_each(kind: Measure, forms: FloatArray, table: FloatArray) -> FloatArray: ...
+def least_widths(
+    forms: FloatArray, table: FloatArray, limits_core: bool, with_tips: bool = True
+) -> FloatArray: ...
 def circular_stds(forms: FloatArray, table: FloatArray) -> FloatArray: ...
 def log_density(
     forms: FloatArray,
     table: FloatArray,
+    angles: FloatArray,
+    reaches: FloatArray | None = None,
+) -> FloatArray: ...
+def log_densities(
+    forms: FloatArray,
+    tables: FloatArray,
+    sizes: IntArray,
     angles: FloatArray,
     reaches: FloatArray | None = None,
 ) -> FloatArray: ...

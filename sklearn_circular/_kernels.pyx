@@ -7,7 +7,7 @@ reaches so far to each side, and a density is the mean over that arc.
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, fabs, fmod
+from libc.math cimport INFINITY, M_PI, fabs, fmin, fmod
 
 
 cdef extern from "kernels.h" nogil:
@@ -145,34 +145,87 @@ def measure_each(Measure kind, forms, table):
     return result
 
 
+def least_widths(forms, table, bint limits_core, bint with_tips=True):
+    """Return the least measure of each component's width: what the limit applies to."""
+    cdef Mixture mixture = as_mixture(forms, table)
+    result = np.full(mixture.n_components, np.inf)
+    cdef double[::1] out = result
+    cdef Component component
+    cdef double width
+    cdef int k, kind
+    with nogil:
+        for k in range(mixture.n_components):
+            component = component_of(&mixture, k)
+            for kind in range(<int>TIP + with_tips):
+                width = log_width(backend, <Measure>kind, component, limits_core, NULL)
+                out[k] = fmin(out[k], width)
+    return np.exp(result)
+
+
 def circular_stds(forms, table):
     """Return the circular standard deviation of each component."""
     return np.exp(measure_each(SPREAD, forms, table))
+
+
+cdef Points at_angles(const double[::1] angles, const double[::1] reaches) except *:
+    cdef Points points = Points(angles.shape[0], &angles[0], NULL, NULL, NULL, NULL)
+    if reaches is not None:
+        if reaches.shape[0] != angles.shape[0]:
+            raise ValueError("Each angle needs one reach.")
+        points.reaches = &reaches[0]
+    return points
 
 
 cdef void run_pass(
     forms, table, const double[::1] angles, const double[::1] reaches, Outputs out
 ) except *:
     cdef Mixture mixture = as_mixture(forms, table)
-    cdef Points points = Points(angles.shape[0], &angles[0], NULL, NULL, NULL, NULL)
-    if reaches is not None:
-        if reaches.shape[0] != angles.shape[0]:
-            raise ValueError("Each angle needs one reach.")
-        points.reaches = &reaches[0]
+    cdef Points points = at_angles(angles, reaches)
     cdef double[::1] workspace = np.empty(workspace_size(mixture.n_components))
     with nogil:
         backend.log_likelihood(&mixture, &points, &out, &workspace[0])
+
+
+cdef void restore_zeros(double[::1] log_densities) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(log_densities.shape[0]):
+        # A kernel may have scaled it, but never by this much.
+        if log_densities[i] < 1e-30 * LOG_OF_ZERO:
+            log_densities[i] = -INFINITY
 
 
 def log_density(forms, table, angles, reaches=None):
     """Return a mixture's log-density at angles in [-pi, pi]."""
     result = np.empty(len(angles))
     cdef double[::1] out = result
-    cdef Py_ssize_t i
     run_pass(forms, table, angles, reaches, Outputs(&out[0], NULL, NULL, NULL, NULL))
-    for i in range(out.shape[0]):
-        # A kernel may have scaled it, but never by this much.
-        out[i] = -INFINITY if out[i] < 1e-30 * LOG_OF_ZERO else out[i]
+    restore_zeros(out)
+    return result
+
+
+def log_densities(
+    const double[:, ::1] forms,
+    const double[:, :, ::1] tables,
+    const Py_ssize_t[::1] sizes,
+    const double[::1] angles,
+    const double[::1] reaches=None,
+):
+    """As ``log_density``, with a row for each table, of which so many rows count."""
+    cdef Mixture mixture = as_mixture(forms, tables[0])
+    cdef Points points = at_angles(angles, reaches)
+    cdef Outputs outputs = Outputs(NULL, NULL, NULL, NULL, NULL)
+    if len(sizes) != len(tables) or np.min(sizes) < 1 or np.max(sizes) > len(forms):
+        raise ValueError("Each table needs a size, from 1 to its number of rows.")
+    result = np.empty((tables.shape[0], angles.shape[0]))
+    cdef double[:, ::1] out = result
+    cdef double[::1] workspace = np.empty(workspace_size(mixture.n_components))
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(tables.shape[0]):
+            mixture.table, mixture.n_components = &tables[i, 0, 0], <int>sizes[i]
+            outputs.log_density = &out[i, 0]
+            backend.log_likelihood(&mixture, &points, &outputs, &workspace[0])
+            restore_zeros(out[i])
     return result
 
 

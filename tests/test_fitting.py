@@ -91,7 +91,10 @@ def test_constrained_maximum_agrees_with_slsqp(sample, rng):
         model.to_variables(table),
         method="SLSQP",
         bounds=list(zip(model.lower, model.upper, strict=True)),
-        constraints={"type": "ineq", "fun": lambda x: climber.widths(x) - limit},
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: model.widths(climber.table(x)) - limit,
+        },
         tol=1e-13,
     )
     local = LocalSearch(model, limit, "auto", 1e-9, 1000)

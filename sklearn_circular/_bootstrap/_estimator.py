@@ -6,11 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 
 from sklearn_circular._angles import to_radians, wrap
 from sklearn_circular._bootstrap import _intervals, _resampling
-from sklearn_circular._bootstrap._delegation import MixtureWrapper
 from sklearn_circular._bootstrap._replicates import (
     STATISTIC_KEY,
     Replicate,
@@ -29,6 +27,7 @@ from sklearn_circular._checks import (
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
+from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
@@ -156,25 +155,16 @@ class BootstrapCI(MixtureWrapper):
             rng = as_generator(self.random_state)
             fit_seed, *seeds = rng.integers(2**32, size=1 + self.n_resamples).tolist()
 
-            self.estimator_ = clone(self.estimator)
-            if self.estimator_.random_state is None:
-                self.estimator_.set_params(random_state=fit_seed)
-            self.estimator_.fit(X, sample_weight=sample_weight)
-            for name in ("n_features_in_", "feature_names_in_"):
-                if hasattr(self.estimator_, name):
-                    setattr(self, name, getattr(self.estimator_, name))
-
+            self._adopt(
+                self._seeded_clone(fit_seed).fit(X, sample_weight=sample_weight)
+            )
             self._estimates = self._estimate()
             resampler = self._make_resampler(X, sample_weight, groups)
             self._run(resampler, seeds)
         return self
 
     def _check_arguments(self, has_groups: bool) -> None:
-        if not isinstance(self.estimator, BaseMixture):
-            raise InvalidTypeError(
-                "estimator must be a mixture from sklearn_circular; got "
-                f"{self.estimator!r}. In a Pipeline, make BootstrapCI the last step."
-            )
+        self._check_estimator()
         check_integer(self.n_resamples, "n_resamples", 2)
         check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
         check_option(self.resample, "resample", ("rows", "parametric"))

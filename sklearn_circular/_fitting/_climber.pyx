@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_LN2, exp, expm1, fabs, fmax, fmin, log, sqrt
+from libc.math cimport INFINITY, exp, expm1, fabs, fmax, fmin, log, sqrt
 from libc.string cimport memcpy, memset
 
 from sklearn_circular._kernels cimport (
@@ -25,7 +25,10 @@ from sklearn_circular._kernels cimport (
     Points,
     active_backend,
     as_mixture,
+    as_points,
     component_of,
+    is_surely_wide,
+    log_width,
     workspace_size,
 )
 

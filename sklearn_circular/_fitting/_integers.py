@@ -17,7 +17,7 @@ _MARGIN = 1.0
 def _is_too_narrow(
     climber: Climber, model: Model, x: FloatArray, min_width: float
 ) -> BoolArray:
-    return model.can_narrow & (climber.widths(x) < min_width)
+    return model.can_narrow & (model.widths(climber.table(x)) < min_width)
 
 
 def nearest_whole(

@@ -7,7 +7,7 @@ from sklearn_circular import _kernels
 from sklearn_circular._fitting._local import Fit
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
-from sklearn_circular._typing import FloatArray
+from sklearn_circular._typing import FloatArray, IntArray
 
 _N_CELLS = 256
 
@@ -15,9 +15,17 @@ _N_CELLS = 256
 class LabelMatcher:
     """Matches components by the data they claim: by place, width and weight."""
 
-    def __init__(self, model: Model, sample: Sample, reference: FloatArray) -> None:
+    def __init__(
+        self,
+        model: Model,
+        sample: Sample,
+        reference: FloatArray,
+        kinds: IntArray | None = None,
+    ) -> None:
+        """Only components of one kind may trade labels; by default, the model's."""
+        kinds = model.kinds if kinds is None else kinds
         self._model, self._points = model, sample.smoothed(_N_CELLS)
-        self._can_swap = model.kinds[:, None] == model.kinds
+        self._can_swap = kinds[:, None] == kinds
         self._claims = self._root_memberships(reference) * self._points.weights[:, None]
 
     def _root_memberships(self, table: FloatArray) -> FloatArray:
@@ -26,11 +34,13 @@ class LabelMatcher:
         )
         return np.sqrt(memberships[:, : self._model.n_components])
 
+    def match(self, table: FloatArray) -> IntArray:
+        """Return the component of a table that gets each of the reference's labels."""
+        overlap = np.einsum("ik,il->kl", self._claims, self._root_memberships(table))
+        return linear_sum_assignment(np.where(self._can_swap, -overlap, np.inf))[1]
+
     def relabel(self, fit: Fit) -> Fit:
         """Return the fit with its components in the order of the reference table."""
-        overlap = np.einsum(
-            "ik,il->kl", self._claims, self._root_memberships(fit.table)
-        )
-        _, matches = linear_sum_assignment(np.where(self._can_swap, -overlap, np.inf))
+        matches = self.match(fit.table)
         background = np.arange(len(matches), len(fit.table))
         return fit.reordered(np.append(matches, background))

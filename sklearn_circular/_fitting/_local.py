@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sklearn_circular._angles import wrap
 from sklearn_circular._fitting._climber import Climber, Outcome
 from sklearn_circular._fitting._cusps import pin_to_data
 from sklearn_circular._fitting._flat import turn_flat_components
@@ -12,8 +13,15 @@ from sklearn_circular._fitting._jumps import pin_beside_data
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._solvers import SOLVERS, Ascent
-from sklearn_circular._kernels import SHAPE_COLUMN, WEIGHT_COLUMN, Measure, measure_each
+from sklearn_circular._kernels import (
+    ANCHOR_COLUMN,
+    SHAPE_COLUMN,
+    WEIGHT_COLUMN,
+    Measure,
+    measure_each,
+)
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+from sklearn_circular.distributions._family import Family
 
 # The fewest cells of the stand-in that leads a large sample most of the way.
 _CELLS_PER_COMPONENT = 128
@@ -34,7 +42,7 @@ class Fit:
     value: float  # the mean log-likelihood, per radian
     converged: bool
     n_iter: int
-    widths: FloatArray  # as limited: see ``Objective.widths``
+    widths: FloatArray  # as limited: see ``Model.widths``
     mean_width: float  # by weight, and of the bulk of each component
     is_at_limit: BoolArray  # the components that are as narrow as is allowed
     is_pinned: BoolArray  # the components whose anchor is held at a kink or a jump
@@ -48,6 +56,21 @@ class Fit:
     def relative_widths(self) -> FloatArray:
         """Each component's width over the weighted mean of all."""
         return self.widths / self.mean_width
+
+    def is_like(self, other: "Fit", family: Family) -> bool:
+        """Say whether two fits are one maximum, but for ripples and their labels."""
+        weights, modes = (
+            self.table[:, [c]] - other.table[:, c]
+            for c in (WEIGHT_COLUMN, ANCHOR_COLUMN)
+        )
+        widths = self.widths[:, None]
+        shifts = np.abs(wrap(modes)) + np.abs(widths - other.widths)
+        is_match = (np.abs(weights) < 0.02) & (shifts < 0.15 * widths)
+        for column, parameter in enumerate(family.shape, SHAPE_COLUMN):
+            if not parameter.sets_width:
+                changes = self.table[:, [column]] - other.table[:, column]
+                is_match &= np.abs(changes) < 2 * parameter.stride
+        return bool(is_match.any(axis=0).all() and is_match.any(axis=1).all())
 
     def reordered(self, rows: IntArray) -> "Fit":
         """Return the same fit with its components in another order."""
@@ -84,12 +107,12 @@ class LocalSearch:
         if self.model.family.safest and (self.model.slacks(table) < 0).any():
             x = self.model.to_variables(table)
             table, value = self._climber.table(x), self._climber.log_likelihood(x)
-        bulks = np.minimum(self._climber.widths(x, False), np.pi)  # flat is infinite
+        bulks = np.minimum(self.model.widths(table, False), np.pi)  # flat is infinite
         widths = np.minimum(
             bulks, np.exp(measure_each(Measure.TIP, self.model.forms, table))
         )
         mean_width = float(table[:, WEIGHT_COLUMN] @ bulks)
-        is_at_limit = self.model.can_narrow & (widths < self.min_width * 1.001)
+        is_at_limit = self.model.is_at_limit(widths, self.min_width)
         is_pinned = self._is_movable & ~(self._movers & ~held).any(axis=1)
         converged = outcome == Outcome.CONVERGED
         return Fit(

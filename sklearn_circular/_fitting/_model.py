@@ -10,6 +10,7 @@ from sklearn_circular._kernels import (
     SHAPE_COLUMN,
     WEIGHT_COLUMN,
     Measure,
+    least_widths,
     measure_each,
 )
 from sklearn_circular._typing import BoolArray, FloatArray
@@ -191,6 +192,14 @@ class Model:
         """Return how far each row's anchor lies from its location."""
         shifts = measure_each(Measure.SHIFT, self.forms, table)
         return shifts + self._linear_shifts(table)
+
+    def widths(self, table: FloatArray, with_tips: bool = True) -> FloatArray:
+        """Return the least measure of each row's width: what the limit applies to."""
+        return least_widths(self.forms, table, not self.family.has_jumps, with_tips)
+
+    def is_at_limit(self, widths: FloatArray, min_width: float) -> BoolArray:
+        """Mark the components that could narrow, but are as narrow as is allowed."""
+        return self.can_narrow & (widths < 1.001 * min_width)
 
     def slacks(self, table: FloatArray) -> FloatArray:
         """Return a number for each component that is negative if it is no density."""

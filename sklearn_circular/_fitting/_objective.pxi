@@ -3,7 +3,6 @@
 # Stiffness of the augmented Lagrangian that limits widths. Narrowing a component
 # by a factor e gains at most about 1, so a first pass overshoots by a few percent.
 cdef double FIRST_STIFFNESS = 30, MAX_STIFFNESS = 1e5
-cdef double LOG_ROOT_12 = log(12) / 2  # a flat density's length over its SD
 
 # The first four Measures have lower limits. SPREAD, half of CORE and TIP must reach the
 # minimum width. Heavy tails give a needle a large SD, so the second keeps more than
@@ -78,14 +77,8 @@ cdef class Objective:
 
     def use(self, sample, const double[:, ::1] memberships=None):
         """Set the data. With memberships, the objective is that of EM's M-step."""
-        cdef const double[::1] angles = sample.angles, weights = sample.weights
-        cdef const double[::1] blur = sample.blur, reaches = sample.reaches
         self.sample = sample, memberships
-        self.points = Points(angles.shape[0], &angles[0], &weights[0], NULL, NULL, NULL)
-        if blur is not None:
-            self.points.blur = &blur[0]
-        if reaches is not None:
-            self.points.reaches = &reaches[0]
+        self.points = as_points(sample)
         if memberships is not None:
             self.points.memberships = &memberships[0, 0]
 
@@ -136,17 +129,6 @@ cdef class Objective:
         with nogil:
             self.run_pass(&x[0], &out)
         return self.mean_log_likelihood, result
-
-    def widths(self, const double[::1] x, bint with_tips=True):
-        """Return the least measure of each component's width: what is limited."""
-        self.fill_table(&x[0])
-        result = np.full(self.n_rows, np.inf)
-        cdef double[::1] out = result
-        cdef int k, kind
-        for k in range(self.n_rows):
-            for kind in range(Measure.TIP + with_tips):
-                out[k] = fmin(out[k], exp(self.limited(k, <Measure>kind, NULL)))
-        return result
 
     def value_and_gradient(self, const double[::1] x):
         """Return the penalised objective and its gradient."""
@@ -228,13 +210,6 @@ cdef class Objective:
             if self.entries[i] % ROW >= SHAPE and not is_held[self.variables[i]]:
                 self.can_reshape[self.entries[i] // ROW] = True
 
-    cdef double limited(self, int k, Measure kind, double *slope) noexcept nogil:
-        if kind != Measure.CORE:
-            return self.backend.measure(kind, component_of(&self.mixture, k), slope)
-        if not self.limits_core:
-            return INFINITY
-        return self.backend.measure(kind, component_of(&self.mixture, k), slope) - M_LN2
-
     cdef double penalise(self, int k, Measure kind, double *information) noexcept nogil:
         """Return the penalty on one measure of a shape, and add its derivatives."""
         cdef double slope[MAX_SHAPE]
@@ -243,10 +218,12 @@ cdef class Objective:
         cdef double onset = self.width_margin + self.multipliers[place] / self.stiffness
         onset += self.min_log_widths[k] if is_width else 0
         self.next_multipliers[place] = 0
-        # The height is at hand, and no density that low is very narrow.
-        if kind < Measure.TIP and self.log_cores[k] > onset + LOG_ROOT_12:
+        if kind < Measure.TIP and is_surely_wide(self.log_cores[k], onset):
             return 0
-        cdef double force = self.stiffness * (onset - self.limited(k, kind, slope))
+        cdef double force = onset - log_width(
+            self.backend, kind, component_of(&self.mixture, k), self.limits_core, slope
+        )
+        force *= self.stiffness
         if not force > 0:
             return 0
         self.next_multipliers[place] = force

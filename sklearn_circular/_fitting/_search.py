@@ -4,14 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from sklearn_circular._angles import wrap
 from sklearn_circular._fitting._labels import LabelMatcher
 from sklearn_circular._fitting._local import Fit, LocalSearch
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._starts import Starts
-from sklearn_circular._kernels import ANCHOR_COLUMN, SHAPE_COLUMN, WEIGHT_COLUMN
+from sklearn_circular._kernels import SHAPE_COLUMN, WEIGHT_COLUMN
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions._family import Family
 
 _ROUGH_TOL = 1e-7
 _ROUGH_MAX_ITER = 150
@@ -60,21 +58,6 @@ def find_best_fit(
     matcher = LabelMatcher(local.model, sample, start)
     rivals = map(matcher.relabel, search.finalists())
     return local.finish(sample, max([best, *rivals], key=search.rank))
-
-
-def _are_alike(family: Family, first: Fit, second: Fit) -> bool:
-    """Say whether two fits are one maximum, but for ripples and the order of labels."""
-    weights, modes = (
-        first.table[:, [c]] - second.table[:, c] for c in (WEIGHT_COLUMN, ANCHOR_COLUMN)
-    )
-    widths = first.widths[:, None]
-    shifts = np.abs(wrap(modes)) + np.abs(widths - second.widths)
-    is_match = (np.abs(weights) < 0.02) & (shifts < 0.15 * widths)
-    for column, parameter in enumerate(family.shape, SHAPE_COLUMN):
-        if not parameter.sets_width:
-            changes = first.table[:, [column]] - second.table[:, column]
-            is_match &= np.abs(changes) < 2 * parameter.stride
-    return bool(is_match.any(axis=0).all() and is_match.any(axis=1).all())
 
 
 class _Search:
@@ -164,7 +147,7 @@ class _Search:
         for other_rank, other in pool:
             gap = abs(other.value - fit.value)
             if gap > 1e-9 and (
-                gap > 100 * self._resolution or not _are_alike(family, fit, other)
+                gap > 100 * self._resolution or not fit.is_like(other, family)
             ):
                 kept.append((other_rank, other))
             elif other_rank >= rank:

@@ -119,35 +119,38 @@ class BaseMixture(FittedMixture, ABC):
             The fitted estimator.
         """
         with all_or_nothing(self):
-            rows = self._read_rows(X, sample_weight, reset=True)
-            n_rows = max(len(rows.angles), rows.total)
-            if check_integer(self.n_components, "n_components", 1) > n_rows:
-                raise ValueError(
-                    f"n_components={self.n_components} is more than the number of "
-                    f"rows, n_samples={n_rows:g}. Use fewer components or more data."
-                )
-            layout = self._make_layout()
-            _input.warn_if_not_radians(rows.angles, layout.period)
-            self._range_start = -layout.period / 2 if rows.angles.min() < 0 else 0.0
-
-            self._resolution, self._bin_edges = check_grouping(
-                self.resolution, self.bin_edges, layout.period
-            )
-            recording = make_recording(self._resolution, self._bin_edges, layout.period)
-            sample = recording.sample(
-                to_radians(rows.angles, layout.period), rows.weights
-            )
-            self._min_width = width_limit(layout.model, sample)
-            with progress_bar(self.verbose, self._n_starts(), "starts") as bar:
-                fit = self._search(layout, sample, self.random_state, bar.update)
-            check_is_possible(layout.model, fit)
-            if not layout.gives_order(self.init):
-                fit = fit.reordered(layout.order(fit.table, self._range_start))
-            parameters = layout.to_parameters(fit.table, self._range_start)
-            layout.keep_on_data(parameters, fit, rows.angles, self._range_start)
-            self._store(layout, fit, parameters, sample, rows.total)
-            self._warn_about(fit, layout, sample)
+            self._warn_about(*self._fit(X, sample_weight))
         return self
+
+    def _fit(
+        self, X: ArrayLike, sample_weight: ArrayLike | None
+    ) -> tuple[Fit, Layout, Sample]:
+        rows = self._read_rows(X, sample_weight, reset=True)
+        n_rows = max(len(rows.angles), rows.total)
+        if check_integer(self.n_components, "n_components", 1) > n_rows:
+            raise ValueError(
+                f"n_components={self.n_components} is more than the number of "
+                f"rows, n_samples={n_rows:g}. Use fewer components or more data."
+            )
+        layout = self._make_layout()
+        _input.warn_if_not_radians(rows.angles, layout.period, stacklevel=3)
+        self._range_start = -layout.period / 2 if rows.angles.min() < 0 else 0.0
+
+        self._resolution, self._bin_edges = check_grouping(
+            self.resolution, self.bin_edges, layout.period
+        )
+        recording = make_recording(self._resolution, self._bin_edges, layout.period)
+        sample = recording.sample(to_radians(rows.angles, layout.period), rows.weights)
+        self._min_width = width_limit(layout.model, sample)
+        with progress_bar(self.verbose, self._n_starts(), "starts") as bar:
+            fit = self._search(layout, sample, self.random_state, bar.update)
+        check_is_possible(layout.model, fit)
+        if not layout.gives_order(self.init):
+            fit = fit.reordered(layout.order(fit.table, self._range_start))
+        parameters = layout.to_parameters(fit.table, self._range_start)
+        layout.keep_on_data(parameters, fit, rows.angles, self._range_start)
+        self._store(layout, fit, parameters, sample, rows.total)
+        return fit, layout, sample
 
     def _warn_about(self, fit: Fit, layout: Layout, sample: Sample) -> None:
         limits = self._min_width, layout.period, self.max_iter

@@ -1,14 +1,14 @@
 """What a fitted mixture answers: scores, memberships, draws and a summary."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_circular import _input, _kernels
-from sklearn_circular._angles import from_radians, to_radians
+from sklearn_circular import _input
+from sklearn_circular._angles import TWO_PI, from_radians, to_radians
 from sklearn_circular._checks import (
     as_generator,
     check_integer,
@@ -35,6 +35,22 @@ class Rows(NamedTuple):
     def total(self) -> float:
         """The number of observations that the rows stand for."""
         return float(len(self.angles) if self.weights is None else self.weights.sum())
+
+
+class Predictor(Protocol):
+    """A density in radians, as ``Density`` is, whose components have labels."""
+
+    def log_density(self, angles: FloatArray) -> FloatArray:
+        """Return the log-density at angles in [-pi, pi]."""
+
+    def log_mass(self, centres: FloatArray, reaches: FloatArray) -> FloatArray:
+        """Return the log of the probability of arcs."""
+
+    def memberships(self, angles: FloatArray, reaches: FloatArray | None) -> FloatArray:
+        """Return the probability of each label (columns) at each angle or arc."""
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
+        """Draw angles, and the label of each."""
 
 
 class FittedMixture(DensityEstimator):
@@ -117,12 +133,17 @@ class FittedMixture(DensityEstimator):
     def _is_grouped(self) -> bool:
         return self._resolution is not None or self._bin_edges is not None
 
-    def _log_likelihoods(self, angles: FloatArray) -> FloatArray:
-        if not self._is_grouped:
-            return self.distribution_.logpdf(angles)
+    def _predictor(self) -> Predictor:
+        check_is_fitted(self)
+        return self.distribution_._density
+
+    def _log_likelihoods(self, angles: FloatArray, density: Predictor) -> FloatArray:
         centres, reaches, places = self._bins(angles)
-        assert reaches is not None
-        return self.distribution_._density.log_mass(centres, reaches)[places]
+        if reaches is not None:
+            return density.log_mass(centres, reaches)[places]
+        values = density.log_density(centres)
+        values += np.log(TWO_PI / self.distribution_.period)
+        return values
 
     def score_samples(self, X: ArrayLike) -> FloatArray:
         """Return the log-density of each row.
@@ -138,20 +159,25 @@ class FittedMixture(DensityEstimator):
             Log-density per unit of the angles or, with ``resolution`` or
             ``bin_edges``, the log of the probability of the bin. NaN for missing rows.
         """
+        return self._score_samples(X, self._predictor())
+
+    def _score_samples(self, X: ArrayLike, density: Predictor) -> FloatArray:
         angles = self._read_angles(X)
         if not (is_missing := np.isnan(angles)).any():
-            return self._log_likelihoods(angles)
-        return np.where(
-            is_missing, np.nan, self._log_likelihoods(np.nan_to_num(angles))
-        )
+            return self._log_likelihoods(angles, density)
+        values = self._log_likelihoods(np.nan_to_num(angles), density)
+        return np.where(is_missing, np.nan, values)
 
     def _mean_log_density(
-        self, X: ArrayLike, sample_weight: ArrayLike | None
+        self,
+        X: ArrayLike,
+        sample_weight: ArrayLike | None,
+        density: Predictor | None = None,
     ) -> tuple[float, float]:
         rows = self._read_rows(X, sample_weight)
         shares = None if rows.weights is None else rows.weights / rows.total
-        mean = np.average(self._log_likelihoods(rows.angles), weights=shares)
-        return float(mean), rows.total
+        values = self._log_likelihoods(rows.angles, density or self._predictor())
+        return float(np.average(values, weights=shares)), rows.total
 
     def score(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
@@ -223,12 +249,12 @@ class FittedMixture(DensityEstimator):
         ndarray of shape (n_samples, n_components)
             A background adds a last column. NaN for missing rows.
         """
+        return self._memberships(X, self._predictor())
+
+    def _memberships(self, X: ArrayLike, density: Predictor) -> FloatArray:
         angles = self._read_angles(X)
         centres, reaches, places = self._bins(np.nan_to_num(angles))
-        density = self.distribution_._density
-        memberships = _kernels.memberships(
-            density.forms, density.table, centres, reaches
-        )[places]
+        memberships = density.memberships(centres, reaches)[places]
         memberships[np.isnan(angles)] = np.nan
         return memberships
 
@@ -245,7 +271,10 @@ class FittedMixture(DensityEstimator):
         ndarray of shape (n_samples,)
             Labels: ``n_components`` for a background, and -1 for missing rows.
         """
-        memberships = self.predict_proba(X)
+        return self._likeliest(self.predict_proba(X))
+
+    @staticmethod
+    def _likeliest(memberships: FloatArray) -> IntArray:
         return np.where(np.isnan(memberships[:, 0]), -1, memberships.argmax(axis=1))
 
     def sample(
@@ -267,10 +296,14 @@ class FittedMixture(DensityEstimator):
         labels : ndarray of shape (n_samples,)
             The component of each row.
         """
-        check_is_fitted(self)
-        rng = as_generator(self.random_state if random_state is None else random_state)
+        seed = self.random_state if random_state is None else random_state
+        return self._draw(n_samples, seed, self._predictor())
+
+    def _draw(
+        self, n_samples: int, seed: Seed, density: Predictor
+    ) -> tuple[FloatArray, IntArray]:
         size = check_integer(n_samples, "n_samples", 1)
-        radians, labels = self.distribution_._density.draw(size, rng)
+        radians, labels = density.draw(size, as_generator(seed))
         angles = from_radians(radians, self.distribution_.period, self._range_start)
         return angles[:, None], labels
 

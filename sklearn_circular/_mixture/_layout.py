@@ -40,19 +40,19 @@ class Layout:
         }
         self.keys = list(self.columns)
         self.parameters = {key: family.parameters[i] for key, i in self.columns.items()}
-        self._fixed = self._read(fixed, "fixed")
-        self._tied = self._read_tied(tied)
+        self.fixed = self._read(fixed, "fixed")
+        self.tied = self._read_tied(tied)
         self._make_model()
 
     def _make_model(self) -> None:
         self._check_fixed_weights()
         self.model = Model(
-            self.family, self._in_radians(self._fixed), self._tied, self.background
+            self.family, self._in_radians(self.fixed), self.tied, self.background
         )
         if self.family.safest is not None:
             table = self.model.base.copy()
             shapes = slice(self.n_components), self.model.shape_columns
-            table[shapes] = self.family.safest(self._fixed[shapes])
+            table[shapes] = self.family.safest(self.fixed[shapes])
             if len(rows := np.flatnonzero(self.model.slacks(table) < -1e-9)):
                 raise ValueError(
                     f"The values in fixed leave component {rows[0]} no valid density. "
@@ -72,7 +72,7 @@ class Layout:
             self._rows_of(key, component),
             self.columns.get(key, WEIGHT_COLUMN),
         )
-        if not np.isnan(value := self._fixed[rows[0], column]):
+        if not np.isnan(value := self.fixed[rows[0], column]):
             return value, value
         if column != WEIGHT_COLUMN:
             return self.range_of(key)
@@ -83,15 +83,15 @@ class Layout:
         """Return the rows of the table that share one component's parameter."""
         if key == BACKGROUND_KEY:
             return [self.n_components]
-        is_tied = self.columns[key] in self._tied
+        is_tied = self.columns[key] in self.tied
         return list(range(self.n_components)) if is_tied else [component]
 
     def with_fixed(self, key: str, component: int, value: float) -> "Layout":
         """Return the same layout, but with one more value fixed."""
         other = copy.copy(self)
-        other._fixed = self._fixed.copy()
+        other.fixed = self.fixed.copy()
         column = self.columns.get(key, WEIGHT_COLUMN)
-        other._fixed[self._rows_of(key, component), column] = value
+        other.fixed[self._rows_of(key, component), column] = value
         other._make_model()
         return other
 
@@ -114,7 +114,8 @@ class Layout:
         converted[:, ANCHOR_COLUMN] = to_radians(values[:, ANCHOR_COLUMN], self.period)
         return converted
 
-    def _column(self, key: object, argument: str) -> int:
+    def column_of(self, key: object, argument: str) -> int:
+        """Return the column of the table for a key in an argument, or raise."""
         if key not in self.keys:
             raise ValueError(
                 f"Unknown key {key!r} in {argument}. This model's keys are {self.keys}."
@@ -136,7 +137,7 @@ class Layout:
                 if entry is not None:
                     values[-1, WEIGHT_COLUMN] = check_real(entry, name, 0, 1)
                 continue
-            column = self._column(key, argument)
+            column = self.column_of(key, argument)
             parameter = self.family.parameters[column]
             entries = np.array(entry, dtype=object)
             if entries.shape not in ((), (self.n_components,)):
@@ -167,9 +168,9 @@ class Layout:
             raise InvalidTypeError(
                 f"tied must be a tuple of keys from {self.keys}; got {tied!r}."
             )
-        columns = sorted({self._column(key, "tied") for key in keys})
+        columns = sorted({self.column_of(key, "tied") for key in keys})
         for column in columns:
-            values = self._fixed[: self.n_components, column]
+            values = self.fixed[: self.n_components, column]
             given = values[~np.isnan(values)]
             given = np.unique(
                 into_range(given, self.period) if column == ANCHOR_COLUMN else given
@@ -184,7 +185,7 @@ class Layout:
         return columns
 
     def _check_fixed_weights(self) -> None:
-        weights = self._fixed[:, WEIGHT_COLUMN]
+        weights = self.fixed[:, WEIGHT_COLUMN]
         total = np.nansum(weights)
         if (weights == 0).any():
             raise ValueError(
@@ -224,7 +225,7 @@ class Layout:
             # The optimiser's scale can put a bound a rounding error outside itself.
             values[:, column] = values[:, column].clip(parameter.lower, parameter.upper)
         values[:, ANCHOR_COLUMN] = from_radians(locations, self.period, range_start)
-        values = np.where(np.isnan(self._fixed), values, self._fixed)
+        values = np.where(np.isnan(self.fixed), values, self.fixed)
         values[:, ANCHOR_COLUMN] = into_range(
             values[:, ANCHOR_COLUMN], self.period, range_start
         )

@@ -56,6 +56,10 @@ class Density:
         means = _kernels.log_density(self.forms, self.table, centres, reaches)
         return np.minimum(means + np.log(2 * reaches), 0)
 
+    def memberships(self, angles: FloatArray, reaches: FloatArray | None) -> FloatArray:
+        """Return the probability of each component (columns) at each angle or arc."""
+        return _kernels.memberships(self.forms, self.table, angles, reaches)
+
     @cached_property
     def jumps(self) -> dict[float, float]:
         """By how much the density rises at each angle where it is not continuous."""
@@ -67,7 +71,7 @@ class Density:
 
     def log_slope(self, angles: FloatArray) -> FloatArray:
         """Return the derivative of the log-density."""
-        memberships = _kernels.memberships(self.forms, self.table, angles)
+        memberships = self.memberships(angles, None)
         slopes = [
             peak.kernel_gradient(angles - anchor)[0]
             for anchor, peak in zip(self.anchors, self.peaks, strict=True)

@@ -117,6 +117,15 @@ class Family:
         value, gradient = _kernels.measure(_kernels.Measure.SHIFT, self.form, shape)
         return value + float(shape @ self.linear_shifts), gradient + self.linear_shifts
 
+    def measure(self, kind: _kernels.Measure, rows: FloatArray) -> FloatArray:
+        """Return a measure of each row of a table, all of this family."""
+        return _kernels.measure_each(kind, np.tile(self.form, (len(rows), 1)), rows)
+
+    def anchor_shifts(self, rows: FloatArray) -> FloatArray:
+        """Return how far the anchor lies from the location, for each row of a table."""
+        linear = (rows[:, _kernels.SHAPE_COLUMN :] * self.linear_shifts).sum(axis=1)
+        return self.measure(_kernels.Measure.SHIFT, rows) + linear
+
 
 def stack_forms(forms: Sequence[FloatArray]) -> FloatArray:
     """Pad forms to one length, as the rows of an array."""

@@ -1,4 +1,4 @@
-"""Likelihood inference for fitted estimators: intervals, tests and comparisons."""
+"""Inference for fitted estimators: intervals, tests and comparisons."""
 
 from sklearn_circular.inference._goodness_of_fit import goodness_of_fit
 from sklearn_circular.inference._groups import compare_groups
@@ -7,6 +7,7 @@ from sklearn_circular.inference._models import compare_models
 from sklearn_circular.inference._profile import profile_likelihood
 from sklearn_circular.inference._results import (
     GroupComparison,
+    GroupEvidence,
     HypothesisTest,
     ModelComparison,
     ProfileLikelihood,
@@ -16,6 +17,7 @@ from sklearn_circular.inference._wald import wald_intervals
 
 __all__ = [
     "GroupComparison",
+    "GroupEvidence",
     "HypothesisTest",
     "ModelComparison",
     "ProfileLikelihood",

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import permutations
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn.base import clone
 
-from sklearn_circular._angles import wrap
+from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap import _intervals
 from sklearn_circular._bootstrap._replicates import Study, keep_successes
 from sklearn_circular._bootstrap._resampling import RowResampler, number_groups
@@ -17,13 +16,13 @@ from sklearn_circular._estimator_tools import progress_bar
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._refit import Refitter
-from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular._typing import Seed
 from sklearn_circular.inference import _information
+from sklearn_circular.inference._contrasts import Values, contrasts
+from sklearn_circular.inference._group_evidence import weigh_groups
 from sklearn_circular.inference._problem import Problem, check_level, check_mixture
-from sklearn_circular.inference._results import GroupComparison
+from sklearn_circular.inference._results import GroupComparison, GroupEvidence
 from sklearn_circular.inference._simulation import Simulation, Trial
-
-_Values = dict[str, FloatArray]
 
 
 def compare_groups(
@@ -37,7 +36,7 @@ def compare_groups(
     n_jobs: int | None = None,
     random_state: Seed = None,
     verbose: int = 0,
-) -> GroupComparison:
+) -> GroupComparison | GroupEvidence:
     """Test whether groups share one density, and estimate how they differ.
 
     The model is fitted to all rows, and to each group. The likelihood ratio is referred
@@ -45,10 +44,14 @@ def compare_groups(
     whole numbers; the pooled rows are then resampled. Intervals come from resampling
     the rows of each group, which must be independent.
 
+    For a ``BayesianMixture``, the answer is a Bayes factor and credible intervals. Each
+    group has the same priors as the pooled rows, and they must be proper.
+
     Parameters
     ----------
     estimator : estimator
-        A mixture. Unless it was fitted to these rows, a clone of it is.
+        A mixture or a ``BayesianMixture``. Unless it was fitted to these rows, a clone
+        of it is.
     X : array-like of shape (n_samples, 1) or (n_samples,)
         Angles.
     groups : array-like of shape (n_samples,)
@@ -58,18 +61,20 @@ def compare_groups(
     confidence_level : float, default=0.95
         The share of intervals that should cover the truth.
     n_resamples : int, default=499
-        The number of resamples of each group.
+        The number of resamples of each group. A ``BayesianMixture`` needs none.
     n_jobs : int, default=None
         The number of joblib workers. Results do not depend on it.
     random_state : int, RandomState or Generator, default=None
-        Source of the resamples, and of the estimator's starts if it has none.
+        Source of the resamples, and of the estimator's starts if it has none. For a
+        ``BayesianMixture``, the source of the chains; None then uses its own.
     verbose : int, default=0
         If positive, show progress bars.
 
     Returns
     -------
-    GroupComparison
-        With ``statistic``, ``df``, ``pvalue``, ``differences`` and ``intervals``.
+    GroupComparison or GroupEvidence
+        With ``differences`` and ``intervals``. The first has a ``pvalue``; the second,
+        for a ``BayesianMixture``, a ``log_bayes_factor``.
 
     Examples
     --------
@@ -85,7 +90,12 @@ def compare_groups(
     (1, 2)
     """
     levels = _intervals.tail_levels(check_level(confidence_level))
+    if isinstance(estimator, BayesianMixture) and random_state is None:
+        random_state = estimator.random_state
     simulation = Simulation.checked(n_resamples, n_jobs, random_state, verbose)
+    if isinstance(estimator, BayesianMixture):
+        data = X, groups, sample_weight
+        return weigh_groups(estimator, *data, confidence_level, simulation)
     pooled = _pooled_problem(check_mixture(estimator), X, sample_weight, simulation)
     labels, numbers = number_groups(groups, pooled.rows.is_kept, "so none to compare")
     if pooled.model.n_parameters == 0:
@@ -112,16 +122,10 @@ def compare_groups(
     replicates = [
         _replicates(*pair, simulation) for pair in zip(fits, resamplers, strict=True)
     ]
-    differences, intervals = {}, {}
-    for a, b in permutations(range(len(labels)), 2):
-        pair = labels[a], labels[b]
-        differences[pair] = _subtract(
-            pooled, fits[a]._estimates(), fits[b]._estimates()
-        )
-        spread = _subtract(pooled, replicates[a], replicates[b], differences[pair])
-        intervals[pair] = {
-            key: _intervals.quantiles(spread[key], levels) for key in spread
-        }
+    estimates = [fitted._estimates() for fitted in fits]
+    differences, intervals = contrasts(
+        pooled.layout, labels, estimates, replicates, levels
+    )
     return GroupComparison(
         statistic,
         df,
@@ -192,9 +196,9 @@ def _is_regular(pooled: Problem) -> bool:
         _information.unlimited_climber(model, pooled.sample),
         model.to_variables(table),
     )
-    is_at_limit = climber.widths(x) < 1.001 * pooled.estimator._min_width
+    is_at_limit = model.is_at_limit(model.widths(table), pooled.estimator._min_width)
     covariance = _information.invert(climber.information(x), model)
-    return covariance is not None and not is_at_limit[model.can_narrow].any()
+    return covariance is not None and not is_at_limit.any()
 
 
 def _make_trial(pooled: Problem, resamplers: Sequence[RowResampler]) -> Trial:
@@ -218,25 +222,9 @@ def _make_trial(pooled: Problem, resamplers: Sequence[RowResampler]) -> Trial:
 
 def _replicates(
     fitted: BaseMixture, resampler: RowResampler, simulation: Simulation
-) -> _Values:
+) -> Values:
     with progress_bar(simulation.verbose, simulation.n_resamples, "refits") as bar:
         study = Study(fitted, resampler, None, 0)
         replicates = study.run(simulation.seeds(), simulation.n_jobs, bar)
     kept = [replicates[i].values for i in keep_successes(replicates, "replicates")]
     return {key: np.array([values[key] for values in kept]) for key in kept[0]}
-
-
-def _subtract(
-    pooled: Problem, first: _Values, second: _Values, about: _Values | None = None
-) -> _Values:
-    """Subtract estimates, or replicates; angles are unwrapped about a difference."""
-    differences = {}
-    for key in first:
-        size = min(len(first[key]), len(second[key]))
-        a, b = first[key][:size], second[key][:size]
-        # Two flat components have the same, infinite, SD.
-        differences[key] = np.subtract(a, b, out=np.zeros_like(a), where=a != b)
-    key = pooled.layout.family.location.key
-    centres = 0 if about is None else about[key]
-    differences[key] = centres + wrap(differences[key] - centres, pooled.period)
-    return differences

@@ -8,11 +8,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import _kernels
 from sklearn_circular._angles import to_radians
-from sklearn_circular._bootstrap._delegation import MixtureWrapper
 from sklearn_circular._bootstrap._resampling import ParametricResampler
 from sklearn_circular._checks import InvalidTypeError, check_real
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._typing import FloatArray
 
 

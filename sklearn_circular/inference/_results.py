@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray
+from sklearn_circular.inference._contrasts import ByPair
 
 
 @exported_from("sklearn_circular.inference")
@@ -86,6 +88,11 @@ class ModelComparison(dict[str, np.ndarray]):
     the posterior probability of each model under equal priors, with ``-bic / 2``
     standing in for the log of its evidence.
 
+    A ``BayesianMixture`` adds ``"waic"``, ``"dic3"``, ``"log_evidence"``,
+    ``"log_evidence_error"`` and ``"log_bayes_factor"``, which is against the model of
+    greatest evidence. They are NaN for other models. If there are none such,
+    ``"probability"`` comes from the evidence itself.
+
     Examples
     --------
     >>> from sklearn_circular import VonMisesMixture
@@ -97,10 +104,13 @@ class ModelComparison(dict[str, np.ndarray]):
 
     def _table(self) -> Table:
         rows = [
-            [format_number(x) if isinstance(x, float) else str(x) for x in row]
+            [_format_cell(cell) for cell in row]
             for row in zip(*self.values(), strict=True)
         ]
-        return Table.build(["Comparison of models"], list(self), rows)
+        has_evidence = np.isfinite(self.get("log_evidence", np.nan)).all()
+        source = "the evidence" if has_evidence else "BIC"
+        title = f"Comparison of models, with probabilities from {source}"
+        return Table.build([title], list(self), rows)
 
     def __repr__(self) -> str:
         return self._table()
@@ -109,7 +119,25 @@ class ModelComparison(dict[str, np.ndarray]):
         return self._table()._repr_html_()
 
 
-_ByPair = dict[tuple[Hashable, Hashable], dict[str, FloatArray]]
+def _format_cell(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    return "" if np.isnan(cell) else format_number(cell)
+
+
+def _table_of_differences(
+    title: list[str], labels: list[Hashable], differences: ByPair, intervals: ByPair
+) -> Table:
+    rows = [
+        [f"{key}[{k}]", f"{a} - {b}", *map(format_number, values)]
+        for (a, b), by_key in differences.items()
+        if labels.index(a) < labels.index(b)
+        for key, estimates in by_key.items()
+        for k, values in enumerate(np.c_[estimates, intervals[a, b][key]])
+    ]
+    return Table.build(
+        title, ["parameter", "groups", "difference", "low", "high"], rows
+    )
 
 
 @exported_from("sklearn_circular.inference")
@@ -152,8 +180,8 @@ class GroupComparison:
     method: str
     pooled: Any = field(repr=False)
     estimators: dict[Hashable, Any] = field(repr=False)
-    differences: _ByPair = field(repr=False)
-    intervals: _ByPair = field(repr=False)
+    differences: ByPair = field(repr=False)
+    intervals: ByPair = field(repr=False)
     confidence_level: float = field(repr=False)
 
     def summary(self) -> str:
@@ -164,17 +192,80 @@ class GroupComparison:
         str
             Aligned text, which a notebook shows as HTML.
         """
-        labels = list(self.estimators)
-        rows = [
-            [f"{key}[{k}]", f"{a} - {b}", *map(format_number, values)]
-            for (a, b), differences in self.differences.items()
-            if labels.index(a) < labels.index(b)
-            for key, estimates in differences.items()
-            for k, values in enumerate(np.c_[estimates, self.intervals[a, b][key]])
-        ]
         title = [
             f"{self.method}: statistic {self.statistic:.2f}, p = {self.pvalue:.3g}",
             f"{100 * self.confidence_level:g}% percentile intervals",
         ]
-        header = ["parameter", "groups", "difference", "low", "high"]
-        return Table.build(title, header, rows)
+        labels = list(self.estimators)
+        return _table_of_differences(title, labels, self.differences, self.intervals)
+
+
+@exported_from("sklearn_circular.inference")
+@dataclass(frozen=True, eq=False)
+class GroupEvidence:
+    """The evidence that groups have densities of their own, and how those differ.
+
+    Attributes
+    ----------
+    log_bayes_factor : float
+        Positive if the rows favour a density for each group over one for all.
+    standard_error : float
+        Its Monte Carlo error.
+    pooled : BayesianMixture
+        The posterior given all rows.
+    estimators : dict
+        The posterior of each group, with its components in the order of ``pooled``'s.
+    differences : dict of dict of ndarray of shape (n_components,)
+        ``differences[a, b][key]`` is group ``a``'s median less group ``b``'s. It is
+        empty if the number of components is unknown.
+    intervals : dict of dict of ndarray of shape (n_components, 2)
+        Central credible intervals for those differences.
+    confidence_level : float
+        The posterior probability of each interval alone.
+
+    Examples
+    --------
+    >>> from sklearn_circular import BayesianMixture, VonMisesMixture
+    >>> from sklearn_circular.distributions import VonMises
+    >>> from sklearn_circular.inference import compare_groups
+    >>> X, groups = VonMises(1, 2).rvs(100, random_state=0), ["a", "b"] * 50
+    >>> model = BayesianMixture(VonMisesMixture(), random_state=0)
+    >>> compare_groups(model, X, groups).probability < 0.5
+    True
+    """
+
+    log_bayes_factor: float
+    standard_error: float
+    pooled: Any = field(repr=False)
+    estimators: dict[Hashable, Any] = field(repr=False)
+    differences: ByPair = field(repr=False)
+    intervals: ByPair = field(repr=False)
+    confidence_level: float = field(repr=False)
+
+    @property
+    def bayes_factor(self) -> float:
+        """The factor by which the rows raise the odds that the groups differ."""
+        with np.errstate(over="ignore"):
+            return float(np.exp(self.log_bayes_factor))
+
+    @property
+    def probability(self) -> float:
+        """The posterior probability that the groups differ, from even prior odds."""
+        return float(expit(self.log_bayes_factor))
+
+    def summary(self) -> str:
+        """Return the Bayes factor, and a table of the differences.
+
+        Returns
+        -------
+        str
+            Aligned text, which a notebook shows as HTML.
+        """
+        title = [
+            f"Log Bayes factor for separate densities: {self.log_bayes_factor:.2f} "
+            f"(standard error {self.standard_error:.2f}), probability "
+            f"{self.probability:.3g}",
+            f"{100 * self.confidence_level:g}% central credible intervals",
+        ]
+        labels = list(self.estimators)
+        return _table_of_differences(title, labels, self.differences, self.intervals)

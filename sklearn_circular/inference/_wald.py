@@ -82,11 +82,10 @@ def wald_intervals(
             "or tie a parameter, use fewer components, or use profile_likelihood or "
             "BootstrapCI."
         )
-    is_at_limit = climber.widths(x) < 1.001 * problem.estimator._min_width
-    if (
-        _information.count_bounds(model, problem.table)
-        or is_at_limit[model.can_narrow].any()
-    ):
+    is_at_limit = model.is_at_limit(
+        model.widths(problem.table), problem.estimator._min_width
+    )
+    if _information.count_bounds(model, problem.table) or is_at_limit.any():
         warnings.warn(
             "An estimate is on a bound, where it is not normally distributed, so Wald "
             "intervals may not cover. Use profile_likelihood or BootstrapCI.",

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 from sklearn import get_config
-from sklearn.base import MetaEstimatorMixin
+from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.metadata_routing import (
     MetadataRouter,
@@ -67,6 +67,27 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
                 "sample_weight needs metadata routing, and the estimator's request."
             )
         return sample_weight
+
+    def _check_estimator(self) -> None:
+        if not isinstance(self.estimator, BaseMixture):
+            raise InvalidTypeError(
+                "estimator must be a mixture from sklearn_circular; got "
+                f"{self.estimator!r}. In a Pipeline, make {type(self).__name__} the "
+                "last step."
+            )
+
+    def _seeded_clone(self, seed: int) -> BaseMixture:
+        """Return a clone of the estimator, with this seed if it has none."""
+        estimator = clone(self.estimator)
+        if estimator.random_state is None:
+            estimator.set_params(random_state=seed)
+        return estimator
+
+    def _adopt(self, fitted: BaseMixture) -> None:
+        self.estimator_ = fitted
+        for name in ("n_features_in_", "feature_names_in_"):
+            if hasattr(fitted, name):
+                setattr(self, name, getattr(fitted, name))
 
     def _fitted(self) -> BaseMixture:
         check_is_fitted(self)

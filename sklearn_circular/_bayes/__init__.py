@@ -1,0 +1,1 @@
+"""Bayesian inference for mixtures of any family."""

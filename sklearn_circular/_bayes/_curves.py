@@ -1,0 +1,108 @@
+"""A prior as the sampler holds it: a piecewise cubic in an unbounded coordinate.
+
+One table serves any distribution that SciPy has, and is good to about 1e-7.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from scipy.special import expit, log_expit, logit
+
+from sklearn_circular._typing import FloatArray
+
+LogDensity = Callable[[FloatArray], FloatArray]
+
+_ZERO = -1e200  # the log of a density of zero
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_NODES, _NODE_WEIGHTS = (_NODES + 1) / 2, _NODE_WEIGHTS / 2
+_TO_CUBIC = np.linalg.inv(np.vander(_NODES, increasing=True)).T
+_SPACING = 0.1  # of knots
+# So near to a bound, relative to its size, a value still has seven good digits.
+_NEAREST = 1e-9
+# Beyond that, the log of a usual density is a straight line. It reaches this far.
+_TAIL = 500.0
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A value is ``low + span * expit(x)``, or ``x`` itself if the span is zero."""
+
+    low: float = 0.0
+    span: float = 0.0
+    is_integer: bool = False  # and then rounded
+
+    def to_values(self, x: FloatArray) -> FloatArray:
+        """Return the values at these coordinates, before any rounding."""
+        return self.low + self.span * expit(x) if self.span else x
+
+    def from_values(self, values: FloatArray) -> FloatArray:
+        """Undo ``to_values``. A value on a bound is moved just inside."""
+        if not self.span:
+            return values
+        return logit(np.clip((values - self.low) / self.span, 1e-280, 1 - 2**-53))
+
+    def log_slope(self, x: FloatArray) -> FloatArray:
+        """Return the log of the derivative of ``to_values``."""
+        return np.log(self.span) + log_expit(x) + log_expit(-x) if self.span else 0 * x
+
+    def even_knots(self) -> FloatArray:
+        """Return knots over all coordinates whose values doubles can tell apart."""
+        floor = 1e-30 * min(self.span, 1)
+        first, last = (
+            np.log(min(max(_NEAREST * abs(bound), floor) / self.span, 0.01))
+            for bound in (self.low, max(abs(self.low + self.span), self.span))
+        )
+        return np.arange(first, -last, _SPACING)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A log-density of the coordinate, which is zero outside the knots."""
+
+    scale: Scale
+    knots: FloatArray = field(repr=False)
+    cubics: FloatArray = field(repr=False)  # in the share of the way between two knots
+    cumulative: FloatArray = field(repr=False)  # the probability below each knot
+    is_proper: bool
+
+    @classmethod
+    def tabulate(
+        cls, log_density: LogDensity, scale: Scale, knots: FloatArray, is_proper: bool
+    ) -> Self:
+        """Follow the log-density of a value. It may jump at knots."""
+
+        def of_coordinate(x: FloatArray) -> FloatArray:
+            with np.errstate(all="ignore"):
+                values = log_density(scale.to_values(x)) + scale.log_slope(x)
+            return np.where(np.isfinite(values) & (values > _ZERO), values, _ZERO)
+
+        knots = np.unique(knots[np.isfinite(knots)])
+        lengths = np.diff(knots)
+        heights = of_coordinate(knots[:-1, None] + lengths[:, None] * _NODES)
+        cubics = np.einsum("ij,jk->ik", heights - heights[:, :1], _TO_CUBIC)
+        cubics[:, 0] += heights[:, 0]
+        cubics[heights.min(axis=1) == _ZERO] = _ZERO, 0, 0, 0
+        masses = lengths * (np.exp(heights - heights.max()) * _NODE_WEIGHTS).sum(axis=1)
+        if scale.span:
+            first, second, last, before = of_coordinate(
+                knots[[0, 0, -1, -1]] + [0, 1, 0, -1]
+            )
+            fall, drop = (min(x, 0) * _TAIL for x in (first - second, last - before))
+            cubics = np.vstack(
+                [[first + fall, -fall, 0, 0], cubics, [last, drop, 0, 0]]
+            )
+            knots = np.concatenate([[knots[0] - _TAIL], knots, [knots[-1] + _TAIL]])
+            masses = np.pad(masses, 1)
+        cumulative = np.append(0, np.cumsum(masses))
+        return cls(scale, knots, cubics, cumulative / cumulative[-1], is_proper)
+
+    @property
+    def signature(self) -> tuple[Scale, bytes]:
+        """What is equal for equal priors."""
+        return self.scale, self.cubics.tobytes()
+
+    def quantiles(self, levels: FloatArray) -> FloatArray:
+        """Return the coordinates that have these probabilities below them."""
+        return np.interp(levels, self.cumulative, self.knots)

@@ -1,0 +1,20 @@
+from sklearn_circular._bayes._space import Space
+from sklearn_circular._fitting import Sample
+from sklearn_circular._mcmc._sampler import Target
+from sklearn_circular._typing import FloatArray
+
+WINDOW_IN_SDS: int
+NODES: int
+NODES_A_BIN: int
+
+class MixturePosterior(Target):
+    def __init__(
+        self,
+        space: Space,
+        log_constants: FloatArray,
+        sample: Sample,
+        stand_in: Sample,
+        total: float,
+    ) -> None: ...
+    def tables(self, states: FloatArray) -> FloatArray: ...
+    def log_walls(self, states: FloatArray) -> FloatArray: ...

@@ -1,0 +1,155 @@
+"""The posterior predictive density, and what else is averaged over draws."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sklearn_circular import _kernels
+from sklearn_circular._angles import wrap
+from sklearn_circular._bayes._draws import sizes_of
+from sklearn_circular._bootstrap._intervals import quantiles
+from sklearn_circular._fitting import Sample
+from sklearn_circular._typing import FloatArray, IntArray
+from sklearn_circular.distributions._density import Density
+from sklearn_circular.distributions._family import Family, stack_forms
+from sklearn_circular.distributions._uniform import UNIFORM
+
+_VALUES_AT_ONCE = 2**19
+# A draw takes a millisecond to prepare for sampling, and chains have few more that are
+# independent.
+_MOST_DRAWS_TO_SAMPLE = 1000
+
+
+class PointwiseMeans(NamedTuple):
+    """Means over the rows of a sample, of summaries of their log-density's draws."""
+
+    log_mean: float  # the log of the mean density
+    mean: float
+    variance: float
+
+
+def _log_mean(logs: FloatArray) -> FloatArray:
+    top = np.maximum(logs.max(axis=0), -1e300)
+    with np.errstate(divide="ignore"):
+        return top + np.log(np.exp(logs - top).mean(axis=0))
+
+
+class Predictive:
+    """The mean of the densities of many tables, in radians.
+
+    It answers as a ``Density`` does. Memberships come from the draws that have the
+    commonest number of components, since only their labels agree.
+    """
+
+    def __init__(
+        self,
+        family: Family,
+        background: bool,
+        tables: FloatArray,
+        make_density: Callable[[int], Density],
+    ) -> None:
+        self._tables, self._sizes = tables, sizes_of(tables)
+        self._forms = stack_forms(
+            [UNIFORM.form] + [family.form] * (tables.shape[1] - 1)
+        )
+        self._first, self._make_density = int(not background), make_density
+        self._size = int(np.bincount(self._sizes).argmax())
+
+    def _blocks(
+        self, angles: FloatArray, reaches: FloatArray | None, row: int | None = None
+    ) -> Iterator[FloatArray]:
+        """Yield log-densities by draw and angle: of the mixture, or of one row."""
+        if row is None:
+            rows, sizes = slice(self._first, None), self._sizes + 1 - self._first
+            tables = np.ascontiguousarray(self._tables[:, rows])
+        else:
+            rows = slice(row, row + 1)
+            tables = np.ascontiguousarray(self._tables[self._sizes == self._size, rows])
+            sizes = np.ones(len(tables), dtype=np.intp)
+        # Each block repeats the normalisers, so it must not be too short.
+        length = max(_VALUES_AT_ONCE // len(tables), 256)
+        for start in range(0, len(angles), length):
+            block = slice(start, start + length)
+            yield _kernels.log_densities(
+                self._forms[rows],
+                tables,
+                sizes,
+                angles[block],
+                None if reaches is None else reaches[block],
+            )
+
+    def _log_means(
+        self, angles: FloatArray, reaches: FloatArray | None, row: int | None = None
+    ) -> FloatArray:
+        distinct, firsts, places = np.unique(angles, True, True)
+        blocks = self._blocks(
+            distinct, None if reaches is None else reaches[firsts], row
+        )
+        return np.concatenate([_log_mean(logs) for logs in blocks])[places]
+
+    def log_densities(self, angles: FloatArray) -> FloatArray:
+        """Return the log-density of each draw (rows) at a few angles (columns)."""
+        return np.hstack(list(self._blocks(angles, None)))
+
+    def log_density(self, angles: FloatArray) -> FloatArray:
+        """Return the log of the mean density."""
+        return self._log_means(angles, None)
+
+    def log_mass(self, centres: FloatArray, reaches: FloatArray) -> FloatArray:
+        """Return the log of the mean probability of arcs."""
+        return np.minimum(self._log_means(centres, reaches) + np.log(2 * reaches), 0)
+
+    def memberships(self, angles: FloatArray, reaches: FloatArray | None) -> FloatArray:
+        """Return each label's share of the density; a background's is last."""
+        rows = [*range(1, self._size + 1), *[0] * (1 - self._first)]
+        logs = np.array([self._log_means(angles, reaches, row) for row in rows])
+        odds = np.exp(logs.clip(-1e300) - logs.clip(-1e300).max(axis=0))
+        return (odds / odds.sum(axis=0)).T
+
+    def band(self, angles: FloatArray, levels: FloatArray) -> FloatArray:
+        """Return quantiles of the density at each angle."""
+        distinct, places = np.unique(angles, return_inverse=True)
+        blocks = self._blocks(distinct, None)
+        return np.concatenate([quantiles(np.exp(b), levels) for b in blocks])[places]
+
+    def pointwise(self, sample: Sample) -> PointwiseMeans:
+        """Return what information criteria are made of, holding one block at a time."""
+        summaries = [
+            [_log_mean(logs), logs.mean(axis=0), logs.var(axis=0, ddof=len(logs) > 1)]
+            for logs in self._blocks(sample.angles, sample.reaches)
+        ]
+        return PointwiseMeans(
+            *(np.hstack(summaries) * sample.weights).sum(axis=1).tolist()
+        )
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
+        """Draw angles, and the label of each."""
+        pool = rng.permutation(len(self._tables))[:_MOST_DRAWS_TO_SAMPLE]
+        sources = rng.choice(pool, size)
+        angles, labels = np.empty(size), np.empty(size, dtype=np.intp)
+        for places in _group(sources):
+            density = self._make_density(sources[places[0]])
+            angles[places], labels[places] = density.draw(len(places), rng)
+        # Other numbers of components have no labels, so memberships stand in for them.
+        if (is_other := self._sizes[sources] != self._size).any():
+            labels[is_other] = self._draw_labels(angles[is_other], rng)
+        return angles, labels
+
+    def _draw_labels(self, angles: FloatArray, rng: np.random.Generator) -> IntArray:
+        usual = np.flatnonzero(self._sizes == self._size)
+        sources, labels = rng.choice(usual, len(angles)), np.empty(len(angles), np.intp)
+        rows = np.roll(np.arange(self._first, self._size + 1), self._first - 1)
+        for places in _group(sources):
+            table = self._tables[sources[places[0]], rows]
+            odds = _kernels.memberships(self._forms[rows], table, wrap(angles[places]))
+            labels[places] = (
+                odds.cumsum(axis=1)[:, :-1] < rng.random((len(places), 1))
+            ).sum(1)
+        return labels
+
+
+def _group(numbers: IntArray) -> Sequence[IntArray]:
+    """Return the places of each distinct number."""
+    order = np.argsort(numbers, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)

@@ -1,0 +1,280 @@
+"""Reading a user's priors, and the defaults."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._bayes._curves import Curve, Scale
+from sklearn_circular._checks import InvalidTypeError, check_real
+from sklearn_circular._kernels import WEIGHT_COLUMN
+from sklearn_circular._mixture._layout import Layout
+from sklearn_circular._typing import FloatArray
+from sklearn_circular.distributions import Uniform
+from sklearn_circular.distributions._base import Distribution
+from sklearn_circular.distributions._family import Parameter
+
+MAX_COMPONENTS = 100
+# A bound this large only averts overflow: the parameter itself has none.
+_ENDLESS = 1e6
+_LEVELS = special.ndtr(np.linspace(-6, 6, 241))
+_NAMES = "flat", "jeffreys"
+
+
+@dataclass(frozen=True)
+class Priors:
+    """The prior of each free or fixed parameter of each component."""
+
+    alphas: FloatArray  # of the Dirichlet; any background's is last
+    curves: dict[int, list[Curve]]  # by the column of the table
+    # Which of those are the defaults or improper, and so respect the width limit.
+    is_vague: dict[int, list[bool]]
+
+
+def default_prior(parameter: Parameter) -> Any:
+    """Return a proper, weakly informative prior that suits a parameter's range."""
+    lower, upper = parameter.lower, parameter.upper
+    if parameter.is_angle:
+        return "flat"
+    if parameter.is_integer:
+        return stats.geom(0.5 / upper)
+    if parameter.sets_width and lower > 0:
+        return stats.expon(lower, 2 * upper)
+    if lower <= -_ENDLESS:
+        return stats.norm(0, 2)
+    if upper >= _ENDLESS:
+        return stats.lognorm(2, scale=5)
+    if parameter.is_concentration:
+        return "flat"
+    return stats.beta(2**0.5, 2**0.5, lower, upper - lower)
+
+
+def _log_jeffreys(kappa: FloatArray) -> FloatArray:
+    """Return the log of the von Mises's Jeffreys prior (Mulder et al., 2020)."""
+    length = special.i1e(kappa) / special.i0e(kappa)
+    series = (1 / 2 + (1 / 4 + 3 / 8 / kappa) / kappa) / kappa**2
+    slope = np.where(kappa < 1e3, 1 - length / kappa - length**2, series)
+    return np.log(kappa * length * slope) / 2
+
+
+def _support(prior: Any, name: str) -> tuple[float, float, bool]:
+    """Return the ends of a SciPy distribution, and whether it is discrete."""
+    family = getattr(prior, "dist", prior)
+    if not isinstance(family, stats.rv_continuous | stats.rv_discrete) or (
+        family is prior and family.numargs
+    ):
+        raise InvalidTypeError(
+            f"{name} must be a frozen scipy.stats distribution, such as "
+            f"scipy.stats.gamma(2, scale=5) or scipy.stats.poisson(5); got {prior!r}."
+        )
+    low, high = prior.support()
+    if np.ndim(low) or not low <= high:
+        raise ValueError(
+            f"The arguments of {name} are invalid, or are arrays. Check them, and give "
+            "a list of distributions if components are to differ."
+        )
+    return float(low), float(high), isinstance(family, stats.rv_discrete)
+
+
+def _masses_on(prior: Any, wholes: FloatArray, name: str) -> FloatArray:
+    """Return the log-probabilities of a discrete prior, cut to these whole numbers."""
+    if not _support(prior, name)[2]:
+        raise ValueError(
+            f"{name} is continuous, but the parameter is a whole number. Use a "
+            "discrete distribution, such as scipy.stats.geom(0.01)."
+        )
+    with np.errstate(divide="ignore"):
+        logs = prior.logpmf(wholes)
+    if not np.isfinite(logs).any():
+        raise ValueError(
+            f"{name} gives no probability to the whole numbers from 1 to "
+            f"{wholes[-1]:g}. Choose one that does."
+        )
+    return logs - special.logsumexp(logs)
+
+
+def _integer_curve(prior: Any, parameter: Parameter, name: str) -> Curve:
+    wholes = np.arange(parameter.lower, parameter.upper + 1)
+    if prior == "flat":
+        prior = stats.randint(wholes[0], wholes[-1] + 1)
+    logs = _masses_on(prior, wholes, name)
+    low, high = wholes[np.isfinite(logs)][[0, -1]]
+    scale = Scale(low - 0.5, high - low + 1, is_integer=True)
+    knots = np.append(scale.even_knots(), scale.from_values(np.arange(low, high) + 0.5))
+
+    def log_density(values: FloatArray) -> FloatArray:
+        return logs[(np.round(values).clip(low, high) - wholes[0]).astype(int)]
+
+    return Curve.tabulate(log_density, scale, knots, is_proper=True)
+
+
+def _scale_and_knots(low: float, high: float) -> tuple[Scale, FloatArray]:
+    if low <= -_ENDLESS and high >= _ENDLESS:
+        return Scale(), np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), 1001))
+    scale = Scale(low, high - low)
+    return scale, scale.even_knots()
+
+
+def _real_curve(prior: Any, parameter: Parameter, name: str) -> Curve:
+    lower, upper = parameter.lower, parameter.upper
+    if prior == "flat" and lower <= 0 and upper >= _ENDLESS:
+        return Curve.tabulate(np.zeros_like, *_scale_and_knots(lower, upper), False)
+    if prior == "flat":
+        prior = stats.uniform(lower, upper - lower)
+    low, high, is_discrete = _support(prior, name)
+    # Bounds that only keep the arithmetic in range, or max_shape, cut a prior short.
+    least = -np.inf if lower <= -_ENDLESS else lower
+    most = np.inf if parameter.sets_width and upper > 1 else upper
+    is_inside = least - 1e-9 <= low < upper and lower < high <= most + 1e-9
+    if is_discrete or not is_inside:
+        kind = "discrete" if is_discrete else f"on [{low:g}, {high:g}]"
+        raise ValueError(
+            f"{name} is {kind}, but the parameter is a real number in [{least:g}, "
+            f"{most:g}]. Use a continuous distribution within that range; loc and "
+            "scale move and stretch one, as in scipy.stats.beta(2, 2, loc=-1, scale=2)."
+        )
+    low, high = max(low, lower), min(high, upper)
+    scale, knots = _scale_and_knots(low, high)
+    with warnings.catch_warnings():
+        # Quantiles only place knots, so one that SciPy finds roughly will do.
+        warnings.simplefilter("ignore", RuntimeWarning)
+        below, above = prior.cdf([low, high])
+        quantiles = scale.from_values(prior.ppf(below + (above - below) * _LEVELS))
+    if not above - below > 1e-9:
+        raise ValueError(
+            f"{name} has next to no mass in the parameter's range, [{low:g}, {high:g}]."
+            " Move it into that range."
+        )
+    knots = np.append(knots, quantiles.clip(knots[0], knots[-1]))
+    return Curve.tabulate(
+        lambda values: prior.logpdf(values) - np.log(above - below), scale, knots, True
+    )
+
+
+def _angle_curve(prior: Any, period: float, name: str) -> Curve:
+    ends = np.array([-np.pi, np.pi])
+    if isinstance(prior, str | Uniform):
+        return Curve.tabulate(lambda x: 0 * x - np.log(TWO_PI), Scale(), ends, True)
+    if not isinstance(prior, Distribution):
+        raise InvalidTypeError(
+            f"{name} must be 'flat' or an object from sklearn_circular.distributions, "
+            f"such as VonMises(location, concentration, period={period:g}); got "
+            f"{prior!r}."
+        )
+    if not np.isclose(prior._period, period, rtol=1e-12, atol=0):
+        raise ValueError(
+            f"{name} has the period {prior._period:g}, but the estimator's is "
+            f"{period:g}. Pass period={period:g} to the prior."
+        )
+    density = prior._density
+    return Curve.tabulate(
+        lambda x: density.log_density(wrap(x).ravel()).reshape(x.shape),
+        Scale(),
+        np.append(density.grid, ends),
+        is_proper=True,
+    )
+
+
+def _curve(prior: Any, parameter: Parameter, period: float, name: str) -> Curve:
+    if prior is None:
+        prior = default_prior(parameter)
+    if isinstance(prior, str) and prior not in _NAMES:
+        raise ValueError(
+            f"{name} must be a distribution, 'flat' or 'jeffreys'; got {prior!r}."
+        )
+    if parameter.is_angle:
+        return _angle_curve(prior, period, name)
+    if prior == "jeffreys":
+        if not parameter.is_concentration or parameter.upper < _ENDLESS:
+            raise ValueError(
+                f"{name} is 'jeffreys', which is for a concentration that runs "
+                "from 0 to infinity. Use 'flat' or a scipy.stats distribution."
+            )
+        scale, knots = _scale_and_knots(0, parameter.upper)
+        return Curve.tabulate(_log_jeffreys, scale, knots, is_proper=False)
+    make = _integer_curve if parameter.is_integer else _real_curve
+    return make(prior, parameter, name)
+
+
+def _one_each(entry: Any, sizes: tuple[int, ...], name: str) -> list[Any]:
+    if not isinstance(entry, list | tuple | np.ndarray):
+        return [entry] * sizes[-1]
+    if np.ndim(np.array(entry, dtype=object)) != 1 or len(entry) not in sizes:
+        raise ValueError(
+            f"{name} must be one prior, or a list with one for each of the {sizes[0]} "
+            f"components; got {entry!r}."
+        )
+    return [*entry, *[None] * (sizes[-1] - len(entry))]
+
+
+def _alpha(prior: Any, name: str) -> float:
+    if prior is None or (isinstance(prior, str) and prior in _NAMES):
+        return 0.5 if prior == "jeffreys" else 1.0
+    return check_real(prior, f"{name} (the Dirichlet's parameter)", 0, exclusive=True)
+
+
+def _by_column(priors: object, layout: Layout) -> dict[int, tuple[str, Any]]:
+    if not isinstance(priors, Mapping | None):
+        raise InvalidTypeError(
+            f"priors must be None or a dict with keys from {layout.keys}; got "
+            f"{priors!r}."
+        )
+    given: dict[int, tuple[str, Any]] = {}
+    for key, entry in (priors or {}).items():
+        column = layout.column_of(key, "priors")
+        if given.setdefault(column, (f"priors[{key!r}]", entry))[1] is not entry:
+            raise ValueError(
+                f"{given[column][0]} and priors[{key!r}] are for one parameter, since "
+                "the model is symmetric. Give only one of them."
+            )
+    return given
+
+
+def read_priors(priors: object, layout: Layout) -> Priors:
+    """Check priors against a model, and fill in the defaults."""
+    given, size = _by_column(priors, layout), layout.n_components
+    curves, is_vague = {}, {}
+    for column, parameter in enumerate(layout.family.parameters):
+        name, entry = given.get(column, (f"priors[{parameter.key!r}]", None))
+        if column == WEIGHT_COLUMN:
+            entries = _one_each(entry, (size, size + layout.background), name)
+            alphas = np.array([_alpha(prior, name) for prior in entries])
+            kinds: list[Any] = alphas[:size].tolist()
+        else:
+            entries = _one_each(entry, (size,), name)
+            distinct = {id(prior): prior for prior in entries}
+            made = {
+                i: _curve(p, parameter, layout.period, name)
+                for i, p in distinct.items()
+            }
+            curves[column] = [made[id(prior)] for prior in entries]
+            is_vague[column] = [p is None or not made[id(p)].is_proper for p in entries]
+            kinds = [curve.signature for curve in curves[column]]
+        if column in layout.tied and len(set(kinds)) > 1:
+            raise ValueError(
+                f"{name} differs between components, but the parameter is tied. Give "
+                "one prior."
+            )
+    return Priors(alphas, curves, is_vague)
+
+
+def read_size_prior(prior: Any) -> FloatArray:
+    """Return the log-probability of each number of components, from 0 on."""
+    name = "n_components_prior"
+    logs = _masses_on(prior, np.arange(1.0, MAX_COMPONENTS + 1), name)
+    if prior.sf(MAX_COMPONENTS) > 0.01 * prior.sf(0):
+        raise ValueError(
+            f"{name} gives more than 1% to numbers above {MAX_COMPONENTS}, which is "
+            "the limit. Use a prior on fewer components."
+        )
+    possible = np.flatnonzero(np.isfinite(logs))
+    if (np.diff(possible) > 1).any():
+        raise ValueError(
+            f"{name} skips some numbers, but components come and go one at a time. Fit "
+            "each number on its own, and pass the fits to compare_models."
+        )
+    return np.append(-np.inf, logs[: possible[-1] + 1])

@@ -1,0 +1,136 @@
+"""A mixture's posterior for some data, as the sampler asks for it."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+from scipy.stats import qmc
+
+from sklearn_circular._angles import wrap
+from sklearn_circular._bayes._posterior import NODES_A_BIN, MixturePosterior
+from sklearn_circular._bayes._space import Space
+from sklearn_circular._fitting import Sample
+from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
+from sklearn_circular._typing import BoolArray, FloatArray
+
+_FEWEST_CELLS = 128
+# Quasi-random shapes from the prior that measure how much of it the walls leave.
+_N_SHAPES, _N_TIED_SHAPES = 2**14, 2**7
+
+
+def mean_angle(angles: FloatArray) -> FloatArray:
+    """Return the mean direction along the first axis."""
+    return np.arctan2(np.sin(angles).sum(axis=0), np.cos(angles).sum(axis=0))
+
+
+class MixtureProblem:
+    """The posterior, given a sample that stands for ``total`` rows."""
+
+    def __init__(self, space: Space, sample: Sample, total: float) -> None:
+        self.space, self.sample, self.total = space, sample, total
+        family, size = space.family, len(space.forms) - 1
+        self.can_jump = space.log_size_prior is not None and size > 1
+        # A gradient feels neither a jump nor the rim of a family's parameter space.
+        self.is_smooth = not family.has_jumps and family.safest is None
+        self.can_redraw = not space.improper_keys and bool(space.windows[1:].any())
+        self.can_swap = len(set(space.kinds(size))) > 1
+
+        cost = len(sample) * (1 if sample.reaches is None else NODES_A_BIN)
+        fewest = max(_FEWEST_CELLS, 2 * int(np.sqrt(total)))
+        stand_ins = (
+            sample.smoothed(fewest << i) for i in range(8) if 2 * fewest << i <= cost
+        )
+        # One of each length, and none if the sample is its own.
+        self._stand_ins = list(
+            {len(s): s for s in stand_ins if s is not sample}.values()
+        )
+        self.n_stand_ins = len(self._stand_ins)
+
+        self._log_constants = space.log_dirichlet_constants()
+        if space.log_size_prior is not None:
+            self._log_constants += space.log_size_prior - self._log_wall_masses
+
+    def _stand_in(self, level: int) -> Sample:
+        return self._stand_ins[level] if level < self.n_stand_ins else self.sample
+
+    def target(self, level: int) -> MixturePosterior:
+        """Return a target with the stand-in of this fineness; past the last, none."""
+        samples = self.sample, self._stand_in(level)
+        return MixturePosterior(self.space, self._log_constants, *samples, self.total)
+
+    def heated(self, level: int, power: float) -> MixturePosterior:
+        """Return a target that is the prior times a power of a stand-in."""
+        sample, total = self._stand_in(level), power * self.total
+        return MixturePosterior(self.space, self._log_constants, sample, sample, total)
+
+    def exact_target(self) -> MixturePosterior:
+        """Return a target without a stand-in."""
+        return self.target(self.n_stand_ins)
+
+    @property
+    def log_prior_mass(self) -> float:
+        """The log of the integral of the prior that the targets use."""
+        is_normalised = self.space.log_size_prior is not None
+        return 0 if is_normalised else float(self._log_wall_masses[-1])
+
+    @cached_property
+    def _log_wall_masses(self) -> FloatArray:
+        """The log of the share of the prior that is left, for each size."""
+        space, most = self.space, len(self.space.forms) - 1
+        if space.family.safest is None and np.isinf(space.min_log_widths).all():
+            return np.zeros(most + 1)
+        kinds = space.kinds(most)
+        size = int(np.unique(kinds, return_index=True)[1].max()) + 1
+        entries = [e for e in space.curved_entries(size) if e[1] != ANCHOR_COLUMN]
+        n_tied = _N_TIED_SHAPES if any(row == 0 for row, _, _ in entries) else 1
+        n_own = max(_N_SHAPES // n_tied, 2**9)
+        levels = [qmc.Sobol(N_COLUMNS, rng=n).random(n) for n in (n_tied, n_own)]
+
+        states = np.zeros((n_tied, n_own, size + 1, N_COLUMNS))
+        for row, column, curve in entries:
+            values = curve.quantiles(levels[row > 0][:, column - 2])
+            states[:, :, row, column] = values if row else values[:, None]
+        log_walls = self.exact_target().log_walls(states.reshape(n_tied * n_own, -1))
+        # Given what is tied, the components are independent.
+        each = logsumexp(log_walls.reshape(n_tied, n_own, size), axis=1) - np.log(n_own)
+        firsts = np.unique(kinds, return_index=True)[1][kinds]
+        products = np.cumsum(each[:, firsts], axis=1)
+        return np.append(0, logsumexp(products, axis=0) - np.log(n_tied))
+
+    def measured(self, size: int) -> BoolArray:
+        """Mark the entries of a state that the density is with respect to."""
+        return self.space.measured(size)
+
+    def deviations(self, states: FloatArray) -> FloatArray:
+        """Return the measured entries of states, less their centre."""
+        states = self.space.against_last_share(states)
+        angles = states[:, ANCHOR_COLUMN::N_COLUMNS]
+        angles[:] = wrap(angles - mean_angle(angles))
+        values = states[:, self.measured(states.shape[1])]
+        return values - values.mean(axis=0)
+
+    def invariants(self, states: FloatArray) -> FloatArray:
+        """Return the number of components, sums over them, and their sorted shapes."""
+        rows = states.reshape(len(states), -1, N_COLUMNS)
+        is_used, rows = ~np.isnan(rows[:, 1:, 0]), np.nan_to_num(rows)
+        angles = rows[:, :, ANCHOR_COLUMN, None]
+        features = np.concatenate(
+            [rows[:, :, ANCHOR_COLUMN + 1 :], np.cos(angles), np.sin(angles)], axis=2
+        )
+        weights = np.exp(rows[:, 1:, WEIGHT_COLUMN]) * is_used
+        weights /= weights.sum(axis=1, keepdims=True) + 1e-300
+        means = np.einsum("sk,skf->sf", weights, features[:, 1:])
+        others: tuple[np.ndarray, ...] = (
+            is_used.sum(axis=1),
+            weights.max(axis=1),
+            rows[:, 0, WEIGHT_COLUMN],
+        )
+        if not self.can_jump:
+            kinds = self.space.kinds(weights.shape[1])
+            plain = np.delete(rows[:, 1:], ANCHOR_COLUMN, axis=2)
+            others += tuple(
+                np.sort(plain[:, kinds == kind], axis=1).reshape(len(rows), -1)
+                for kind in set(kinds)
+            )
+        # Rounded, lest the noise in a constant pass for a slow chain.
+        return np.column_stack([means, features[:, 0], *others]).round(10)

@@ -1,0 +1,87 @@
+"""Undoing the switching of labels, by clustering the components of all draws."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.special import softmax
+
+from sklearn_circular._angles import wrap
+from sklearn_circular._bayes._problem import mean_angle
+from sklearn_circular._bayes._space import Space
+from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
+from sklearn_circular._typing import FloatArray, IntArray
+
+_MOST_ROUNDS = 12
+
+
+class Labeller:
+    """A normal density for the variables of each label; angles go the short way round.
+
+    The components of a state get the labels under which they are likeliest, as in
+    Celeux, Hurn and Robert (2000). Of the states that differ only in the order of
+    exchangeable components, just one is left unchanged.
+    """
+
+    def __init__(self, space: Space, states: FloatArray) -> None:
+        """Learn from flat states of one length, beginning at the first one's labels."""
+        size = states.shape[1] // N_COLUMNS - 1
+        kinds = space.kinds(size)
+        self._barriers = np.where(kinds[:, None] == kinds, 0, np.inf)
+        self.are_all_distinct = len(set(kinds)) == size
+        self._is_own = np.isin(np.arange(N_COLUMNS), space.tied, invert=True)
+
+        features = self._features(states)
+        scales = np.ones((size, N_COLUMNS))
+        scales[:, [WEIGHT_COLUMN, ANCHOR_COLUMN]] = 0.2
+        self._centres, self._precisions = features[0], 1 / scales**2
+        orders = self.orders(states)
+        for _ in range(0 if self.are_all_distinct else _MOST_ROUNDS):
+            self._learn(np.take_along_axis(features, orders[:, :, None], axis=1))
+            previous, orders = orders, self.orders(states)
+            if (previous != orders).any(axis=1).mean() < 0.005:
+                break
+
+    def _features(self, states: FloatArray) -> FloatArray:
+        rows = states.reshape(len(states), -1, N_COLUMNS)[:, 1:].copy()
+        # A root steadies the variance of a weight.
+        rows[:, :, WEIGHT_COLUMN] = np.sqrt(softmax(rows[:, :, WEIGHT_COLUMN], axis=1))
+        return rows * self._is_own
+
+    def _learn(self, features: FloatArray) -> None:
+        self._centres = features.mean(axis=0)
+        self._centres[:, ANCHOR_COLUMN] = mean_angle(features[:, :, ANCHOR_COLUMN])
+        variances = self._squares(features, self._centres).mean(axis=0)
+        self._precisions = 1 / (variances + 1e-24)
+
+    @staticmethod
+    def _squares(features: FloatArray, centres: FloatArray) -> FloatArray:
+        gaps = features - centres
+        gaps[..., ANCHOR_COLUMN] = wrap(gaps[..., ANCHOR_COLUMN])
+        return gaps**2
+
+    def costs(self, states: FloatArray) -> FloatArray:
+        """Return how badly each label (axis 1) suits each component (axis 2)."""
+        features = self._features(states)
+        # Heavy tails, so that one stray variable cannot outvote the others.
+        return np.stack(
+            [
+                np.log1p(self._squares(features, centre) * precision / 4).sum(axis=2)
+                for centre, precision in zip(
+                    self._centres, self._precisions, strict=True
+                )
+            ],
+            axis=1,
+        )
+
+    def orders(self, states: FloatArray) -> IntArray:
+        """Return, for each state, the component that gets each label."""
+        if self.are_all_distinct:
+            return np.tile(np.arange(len(self._centres)), (len(states), 1))
+        costs = self.costs(states) + self._barriers
+        return np.array([linear_sum_assignment(cost)[1] for cost in costs])
+
+    def relabel(self, states: FloatArray) -> FloatArray:
+        """Return the states with their components in the order of the labels."""
+        rows = states.reshape(len(states), -1, N_COLUMNS).copy()
+        moved = np.take_along_axis(rows[:, 1:], self.orders(states)[:, :, None], axis=1)
+        rows[:, 1:, self._is_own] = moved[:, :, self._is_own]
+        return rows.reshape(states.shape)

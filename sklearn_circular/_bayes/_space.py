@@ -1,0 +1,193 @@
+"""The coordinates in which a mixture is sampled, and the prior of each."""
+
+import numpy as np
+from scipy.special import gammaln
+
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._bayes._curves import Curve
+from sklearn_circular._bayes._posterior import WINDOW_IN_SDS
+from sklearn_circular._bayes._priors import Priors
+from sklearn_circular._kernels import (
+    ANCHOR_COLUMN,
+    N_COLUMNS,
+    WEIGHT_COLUMN,
+    Measure,
+)
+from sklearn_circular._mixture._layout import Layout
+from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+from sklearn_circular.distributions._family import stack_forms
+from sklearn_circular.distributions._uniform import UNIFORM
+
+_QUARTILES, _QUARTILES_IN_SDS = np.array([0.25, 0.75]), 1.349
+_IMPROPER_SD = 2.0
+
+
+class Space:
+    """Arrays laid out as a state: row 0, then as many components as there can be.
+
+    Row 0 of a state holds the tied parameters and the background's share, and row 0 of
+    a table the background. An entry of the table is ``base``, times the value of the
+    state's entry ``sources`` if there is one. Free weights are the logs of shares. A
+    component's own angle is its anchor or, in a family with jumps, its mode: the peak
+    then stays in place as the shape changes. All else has the scale of its prior.
+
+    Parameters
+    ----------
+    layout : Layout
+        The model. If the number of components is unknown, they must all be alike.
+    priors : Priors
+        Read for that layout.
+    log_size_prior : ndarray or None
+        The log-probability of each number of components, if that is unknown.
+    min_width : float
+        The width limit, in radians.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        priors: Priors,
+        log_size_prior: FloatArray | None,
+        min_width: float,
+    ) -> None:
+        self.family, self.background = layout.family, layout.background
+        self.tied, self.log_size_prior = layout.tied, log_size_prior
+        size = (
+            layout.n_components if log_size_prior is None else len(log_size_prior) - 1
+        )
+        # The component of the layout that each row follows.
+        models = np.minimum(np.arange(size), layout.n_components - 1)
+        self.forms = stack_forms([UNIFORM.form] + [self.family.form] * size)
+
+        fixed = np.zeros((size + 1, N_COLUMNS))
+        fixed[1:, : len(self.family.parameters)] = layout.model.fixed[
+            models, : len(self.family.parameters)
+        ]
+        fixed[0, WEIGHT_COLUMN] = self.background and layout.model.fixed[-1, 0]
+        self.base = np.nan_to_num(fixed, nan=1)
+        self.sources = np.full(fixed.shape, -1, dtype=np.intp)
+        self.curve_numbers = np.zeros(fixed.shape, dtype=np.intp)
+        self.windows, self.alphas, self.lows, self.spans = np.zeros((4, *fixed.shape))
+        self.is_integer = np.zeros(fixed.shape, dtype=bool)
+        self.min_log_widths = np.full(size + 1, -np.inf)
+        self.curves: list[Curve] = []
+        self.improper_keys: set[str] = set()
+
+        alphas = priors.alphas[np.append(-1, models)]
+        self._add_shares(
+            np.isnan(fixed[:, WEIGHT_COLUMN]), alphas, layout.model.free_mass
+        )
+        for column, curves in priors.curves.items():
+            parameter = self.family.parameters[column]
+            for row in np.flatnonzero(np.isnan(fixed[:, column])).tolist():
+                self._add_variable(row, column, curves[models[row - 1]])
+                is_vague = priors.is_vague[column][models[row - 1]]
+                if is_vague and parameter.sets_width and not parameter.is_integer:
+                    self.min_log_widths[row] = np.log(min_width)
+
+    def _add_shares(self, is_free: BoolArray, alphas: FloatArray, mass: float) -> None:
+        rows = np.flatnonzero(is_free)
+        # Tied weights are one share, which the first component holds.
+        owners = np.minimum(rows, 1) if WEIGHT_COLUMN in self.tied else rows
+        self.base[rows, WEIGHT_COLUMN] = mass / np.bincount(owners)[owners]
+        if len(set(owners)) > 1:
+            self.sources[rows, WEIGHT_COLUMN] = owners * N_COLUMNS
+            self.alphas[owners, WEIGHT_COLUMN] = alphas[owners]
+            spreads = np.sqrt(1 / alphas[owners] + 1 / alphas[owners] ** 2)
+            self.windows[owners, WEIGHT_COLUMN] = WINDOW_IN_SDS * spreads
+
+    def _add_variable(self, row: int, column: int, curve: Curve) -> None:
+        entry = 0 if column in self.tied else row, column
+        self.sources[row, column] = entry[0] * N_COLUMNS + column
+        if curve not in self.curves:
+            equals = [known.signature == curve.signature for known in self.curves]
+            if any(equals):
+                curve = self.curves[equals.index(True)]
+            else:
+                self.curves.append(curve)
+        self.curve_numbers[entry] = self.curves.index(curve)
+        self.lows[entry], self.spans[entry] = curve.scale.low, curve.scale.span
+        self.is_integer[entry] = curve.scale.is_integer
+        spread = float(np.ptp(curve.quantiles(_QUARTILES))) / _QUARTILES_IN_SDS
+        if not curve.is_proper:
+            spread = _IMPROPER_SD
+            self.improper_keys.add(self.family.parameters[column].key)
+        most = TWO_PI if column == ANCHOR_COLUMN else np.inf
+        self.windows[entry] = min(WINDOW_IN_SDS * spread, most)
+
+    def curved_entries(self, size: int) -> list[tuple[int, int, Curve]]:
+        """Return the row, column and prior of each variable that is no share."""
+        rows, columns = np.nonzero(
+            (self.windows > 0)[: size + 1] & (self.alphas == 0)[: size + 1]
+        )
+        return [
+            (row, column, self.curves[self.curve_numbers[row, column]])
+            for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
+        ]
+
+    def kinds(self, size: int) -> IntArray:
+        """Label each component. Those with equal labels are exchangeable."""
+        seen: dict[bytes, int] = {}
+        numbers = np.where(self.windows > 0, self.curve_numbers, -1)
+        alphas = self.alphas.ravel()[self.sources[:, WEIGHT_COLUMN]]
+        rows = np.column_stack([self.base, numbers[:, 1:], alphas, self.min_log_widths])
+        rows = np.column_stack([rows, self.sources < 0])[1 : size + 1]
+        return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+
+    def log_dirichlet_constants(self) -> FloatArray:
+        """Return the log of the Dirichlet's constant for each number of components."""
+        alphas = self.alphas[:, WEIGHT_COLUMN]
+        totals = np.cumsum(alphas)
+        logs = np.cumsum(gammaln(np.where(alphas > 0, alphas, 1)))
+        return gammaln(np.where(totals > 0, totals, 1)) - logs
+
+    def measured(self, size: int) -> BoolArray:
+        """Mark the variables among the first so many entries, but for one share."""
+        is_variable = self.windows.ravel()[:size] > 0
+        is_variable[np.flatnonzero(self.alphas.ravel()[:size])[-1:]] = False
+        return is_variable
+
+    def against_last_share(self, states: FloatArray) -> FloatArray:
+        """Scale the shares of flat states so that the log of the last is zero."""
+        shares = np.flatnonzero(self.alphas.ravel()[: states.shape[1]])
+        states = states.copy()
+        states[:, shares] -= states[:, shares[-1:]]
+        return states
+
+    def to_states(
+        self, tables: FloatArray, rng: np.random.Generator, margin: float = 0
+    ) -> FloatArray:
+        """Return a flat state for each table, at random among those that give it.
+
+        Values are kept a share ``margin`` of their range, or of 1, inside its ends.
+        """
+        size, states = tables.shape[1] - 1, np.zeros_like(tables)
+        is_share = self.alphas[: size + 1, WEIGHT_COLUMN] > 0
+        shares = tables[:, :, WEIGHT_COLUMN] / self.base[: size + 1, 0].clip(1e-300)
+        states[:, is_share, WEIGHT_COLUMN] = np.log(
+            shares[:, is_share].clip(margin + 1e-300)
+        )
+
+        for row, column, curve in self.curved_entries(size):
+            # A tied value is the same in all the rows.
+            values, scale = tables[:, max(row, 1), column], curve.scale
+            if column == ANCHOR_COLUMN:
+                values = wrap(values + self._angle_offsets(tables[:, max(row, 1)], row))
+            elif scale.is_integer:
+                values = np.round(values) + rng.uniform(-0.5, 0.5, len(values))
+            if scale.span:
+                inset = margin * min(scale.span, 1)
+                values = values.clip(scale.low + inset, scale.low + scale.span - inset)
+            states[:, row, column] = scale.from_values(values)
+        return states.reshape(len(tables), -1)
+
+    def _angle_offsets(self, components: FloatArray, row: int) -> FloatArray | float:
+        """Return how far the variable in a row's angle lies past the anchor."""
+        components = np.ascontiguousarray(components)
+        if row == 0:
+            return -self.family.anchor_shifts(components)
+        return (
+            self.family.measure(Measure.MODE, components)
+            if self.family.has_jumps
+            else 0
+        )

@@ -1,0 +1,117 @@
+"""Where chains begin: at the maxima of the likelihood that could matter."""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+
+from sklearn_circular._bayes._problem import MixtureProblem
+from sklearn_circular._fitting import LabelMatcher, Sample
+from sklearn_circular._fitting._starts import Starts
+from sklearn_circular._kernels import N_COLUMNS
+from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._typing import FloatArray
+
+_PATIENCE = 2  # numbers of components to try past the best
+_N_RIVALS = 12  # random starts
+# A maximum this much lower in log-likelihood may still hold much of the posterior.
+_REACH = 4
+_MARGIN = 1e-2  # from a bound, where a chain's coordinate would be infinite
+_N_PRIOR_DRAWS = 2000
+
+
+def fit_by_size(
+    estimator: BaseMixture,
+    X: ArrayLike,
+    sample_weight: ArrayLike | None,
+    log_size_prior: FloatArray,
+) -> list[BaseMixture]:
+    """Fit ever more components, and return the fits by prior and BIC, best first."""
+    fits: list[BaseMixture] = []
+    scores: list[float] = []
+    for size in np.flatnonzero(np.isfinite(log_size_prior)).tolist():
+        fitted = clone(estimator).set_params(n_components=size, init=None)
+        sample = fitted._fit(X, sample_weight)[2]
+        cost = max(np.log(sample.n_rows) / 2, 1) * fitted.n_parameters_
+        fits.append(fitted)
+        scores.append(fitted.log_likelihood_ - cost + log_size_prior[size])
+        if len(fits) > np.argmax(scores) + _PATIENCE or size + 1 > sample.n_rows:
+            break
+    return [fits[i] for i in np.argsort(scores)[::-1]]
+
+
+def rival_tables(
+    fitted: BaseMixture, sample: Sample, total: float, rng: np.random.Generator
+) -> list[FloatArray]:
+    """Return the table of a fit, then those of other maxima that are nearly as high."""
+    layout, best = fitted._make_layout(), fitted.distribution_._density.table
+    model, local = layout.model, fitted._make_local_search(layout)
+    if fitted.init is not None or model.n_parameters == 0:
+        return [best]
+    coarse = sample.smoothed(96 + 32 * model.n_components)
+    starts = Starts(model, coarse, fitted._min_width, rng)
+    tables = [best] + [starts.fresh() for _ in range(_N_RIVALS)]
+    first, *others = (local.explore(coarse, table, 1e-7, 200) for table in tables)
+    matcher, found = LabelMatcher(model, sample, best), [first]
+    for fit in sorted(others, key=lambda fit: -fit.value):
+        is_spurious = fit.is_at_limit.any() or fit.needles(sample.n_rows).any()
+        is_near = total * (first.value - fit.value) < _REACH and not is_spurious
+        fit = matcher.relabel(fit)
+        if is_near and not any(fit.is_like(known, model.family) for known in found):
+            found.append(fit)
+    return [best] + [fit.table for fit in found[1:]]
+
+
+def to_start(
+    problem: MixtureProblem,
+    fitted: BaseMixture,
+    table: FloatArray,
+    rng: np.random.Generator,
+) -> FloatArray:
+    """Return a state near one of the estimator's tables, that the priors allow."""
+    model, table = fitted._make_layout().model, table.copy()
+    model.repair(table, model.tied, least=_MARGIN)
+    size, target = model.n_components, problem.target(0)
+    rows = np.zeros((size + 1, N_COLUMNS))
+    rows[1:], rows[: len(table) - size] = table[:size], table[size:]
+
+    def state_of(rows: FloatArray) -> tuple[float, FloatArray]:
+        states = problem.space.to_states(rows[None], rng, _MARGIN)
+        return float(target.log_densities(states)[0]), states[0]
+
+    value, state = state_of(rows)
+    # Where only their priors tell components apart, the fit's order means nothing.
+    kinds = problem.space.kinds(size)
+    pairs = [
+        [a + 1, b + 1]
+        for a, b in combinations(range(size), 2)
+        if model.kinds[a] == model.kinds[b] and kinds[a] != kinds[b]
+    ]
+    for pair in pairs * 3:
+        swapped = rows.copy()
+        swapped[pair] = rows[pair[::-1]]
+        if (trial := state_of(swapped))[0] > value:
+            (value, state), rows = trial, swapped
+    return state if np.isfinite(value) else _from_prior(problem, state, rng)
+
+
+def _from_prior(
+    problem: MixtureProblem, state: FloatArray, rng: np.random.Generator
+) -> FloatArray:
+    states = np.tile(state, (_N_PRIOR_DRAWS, 1))
+    for row, column, curve in problem.space.curved_entries(len(state) // N_COLUMNS - 1):
+        states[:, row * N_COLUMNS + column] = curve.quantiles(rng.random(len(states)))
+    values = problem.target(0).log_densities(states)
+    if not np.isfinite(values.max()):
+        raise ValueError(
+            "The priors leave no parameters that make a valid density for these rows. "
+            "Widen the priors, or free some parameters."
+        )
+    return states[values.argmax()]
+
+
+def leaps_between(states: list[FloatArray]) -> FloatArray:
+    """Return the shift from each mode to each later one."""
+    shifts = [b - a for a, b in combinations(states, 2)]
+    return np.reshape(shifts, (-1, len(states[0])))

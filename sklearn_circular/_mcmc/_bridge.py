@@ -1,0 +1,117 @@
+"""A density's integral from its draws, by bridge sampling (Meng and Wong, 1996)."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import optimize
+from scipy.special import expit
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.mixture import GaussianMixture
+
+from sklearn_circular._mcmc._diagnostics import ess_of_mean
+from sklearn_circular._typing import FloatArray
+
+LogDensity = Callable[[FloatArray], FloatArray]
+
+_CLUSTERS = 1, 3, 8  # in a proposal
+_MOST_TO_TRAIN_ON = 4000
+# Proposals are added until the error is this small, or they are too many.
+_GOAL, _MOST_ROUNDS = 0.025, 4
+
+
+class _Proposal:
+    """A mixture of normal densities, as near to the draws as their number allows."""
+
+    def __init__(self, draws: FloatArray, rng: np.random.Generator) -> None:
+        draws = draws[:: 1 + len(draws) // (_MOST_TO_TRAIN_ON + 1)]
+        self._centre, self._scale = draws.mean(axis=0), draws.std(axis=0) + 1e-300
+        scores, (size, rank) = (draws - self._centre) / self._scale, draws.shape
+        seeds = np.random.RandomState(rng.integers(2**32))
+        with warnings.catch_warnings():
+            # Any proposal gives a right answer; a poor one shows in the error.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            fits = [
+                GaussianMixture(
+                    k, tol=0.01, init_params="k-means++", random_state=seeds
+                ).fit(scores)
+                for k in _CLUSTERS
+                if k == 1 or size > 20 * k * rank
+            ]
+        self._mixture = min(fits, key=lambda fit: fit.bic(scores))
+
+    def draw(self, size: int) -> FloatArray:
+        return self._centre + self._scale * self._mixture.sample(size)[0]
+
+    def log_density(self, points: FloatArray) -> FloatArray:
+        scores = (points - self._centre) / self._scale
+        return self._mixture.score_samples(scores) - np.log(self._scale).sum()
+
+
+def _solve(at_draws: FloatArray, at_proposals: FloatArray) -> tuple[float, float]:
+    """Return the log of the integral and its variance, from the logs of the ratios.
+
+    The variance is that of Frühwirth-Schnatter (2004).
+    """
+    finite = np.append(at_draws, at_proposals[np.isfinite(at_proposals)])
+    if len(finite) == len(at_draws):
+        return float(np.median(at_draws)), np.inf
+    n_effective = min(ess_of_mean(at_draws[None, :, None])[0], len(at_draws))
+    log_odds = np.log(n_effective / len(at_proposals))
+
+    def terms(value: float) -> tuple[FloatArray, FloatArray]:
+        return expit(value - at_draws - log_odds), expit(
+            at_proposals - value + log_odds
+        )
+
+    def imbalance(value: float) -> float:
+        of_draws, of_proposals = terms(value)
+        return n_effective * of_draws.mean() - of_proposals.sum()
+
+    value = optimize.brentq(
+        imbalance, finite.min() - 50, finite.max() + 50, maxiter=2000
+    )
+    of_draws, of_proposals = (t / max(t.mean(), 1e-300) for t in terms(value))
+    if not of_draws.any():
+        return value, np.inf
+    size = ess_of_mean(of_draws[None, :, None])[0]
+    return value, of_draws.var() / size + of_proposals.var() / len(of_proposals)
+
+
+def _bridge(
+    log_density: LogDensity, draws: FloatArray, proposal: _Proposal
+) -> tuple[float, float]:
+    def log_ratios(points: FloatArray) -> FloatArray:
+        return log_density(points) - proposal.log_density(points)
+
+    at_draws, at_proposals = log_ratios(draws), np.empty(0)
+    # Rounding can carry a draw that lay on an edge over it.
+    at_draws = at_draws[np.isfinite(at_draws)]
+    for _ in range(_MOST_ROUNDS):
+        size = max(2 * len(at_proposals), min(len(draws), _MOST_TO_TRAIN_ON), 500)
+        at_proposals = np.append(at_proposals, log_ratios(proposal.draw(size)))
+        value, variance = _solve(at_draws, at_proposals)
+        if variance < 2 * _GOAL**2:
+            break
+    return value, variance
+
+
+def log_integral(
+    log_density: LogDensity, chains: Sequence[FloatArray], rng: np.random.Generator
+) -> tuple[float, float]:
+    """Return the log of the integral of a density, and its standard error.
+
+    Each half of the chains is bridged to a proposal that was fitted to the other half,
+    since draws that shaped a proposal would bias the result.
+    """
+    first, second = (
+        np.concatenate([np.array_split(chain, 2)[part] for chain in chains])
+        for part in range(2)
+    )
+    (a, a_variance), (b, b_variance) = (
+        _bridge(log_density, draws, _Proposal(others, rng))
+        for draws, others in [(first, second), (second, first)]
+    )
+    # Halves that disagree by more than their errors allow know better.
+    variance = max(a_variance + b_variance, (a - b) ** 2 / 2) / 4
+    return (a + b) / 2, float(np.sqrt(variance))

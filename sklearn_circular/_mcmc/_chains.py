@@ -1,0 +1,222 @@
+"""Running chains: in stretches, so that workers can report progress and be stopped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.utils.parallel import Parallel, delayed
+from tqdm import tqdm
+
+from sklearn_circular._estimator_tools import progress_bar
+from sklearn_circular._mcmc._sampler import Move, Sampler
+from sklearn_circular._mcmc._tuning import (
+    Problem,
+    Tuning,
+    choose_repeats,
+    correlation_time,
+    is_too_slow,
+)
+from sklearn_circular._typing import FloatArray
+
+
+class _Stage(Enum):
+    SETTLE = auto()  # tunes the effort only
+    MEASURE = auto()  # and the scales
+    HEAT = auto()  # and the ladder
+    PACE = auto()  # and the repeats
+    DRAW = auto()
+
+
+# Each stage of the warm-up, with the share of it that has passed by its end.
+_WARM_UP = [
+    (_Stage.SETTLE, 0.05),
+    (_Stage.MEASURE, 0.1),
+    (_Stage.MEASURE, 0.2),
+    (_Stage.HEAT, 0.45),
+    (_Stage.PACE, 0.9),
+    (_Stage.SETTLE, 1),
+]
+_SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
+_DRAWS_A_STRETCH = 250
+
+
+class Run(NamedTuple):
+    """The draws of all chains."""
+
+    states: FloatArray  # (chains, draws, entries), padded with NaN
+    n_divergent: int
+
+
+@dataclass(frozen=True)
+class _Chain:
+    states: list[FloatArray]  # its own, then those of the hotter chains
+    tuning: Tuning
+    rng: np.random.Generator
+
+
+class _Stretch(NamedTuple):
+    chain: _Chain  # as it is at the end
+    states: FloatArray
+    n_divergent: int
+    work: float  # of a draw
+    slice_work: float
+
+
+def _samplers(problem: Problem, chain: _Chain, leaps: FloatArray) -> list[Sampler]:
+    """Return the sampler of a chain, and those of the hotter ones that it drives."""
+    tuning, rng, state = chain.tuning, chain.rng, chain.states[0]
+    plan, axes = tuning.plan(problem, len(leaps) > 0), tuning.axes(problem, len(state))
+    target = problem.target(tuning.level)
+    samplers = [Sampler(target, rng, state, plan, axes, leaps, tuning.step)]
+    for rung, power in enumerate(tuning.powers, 1):
+        state = chain.states[min(rung, len(chain.states) - 1)]
+        target, plan = problem.heated(tuning.level, power), tuning.hot_plan(problem)
+        samplers.append(Sampler(target, rng, state, plan, axes[:0], leaps, 1))
+        samplers[-2].hotter = samplers[-1]
+    return samplers
+
+
+def _advance(
+    problem: Problem, chain: _Chain, leaps: FloatArray, stage: _Stage, length: int
+) -> _Stretch:
+    tuning, is_draw = chain.tuning, stage is _Stage.DRAW
+    # Scales are measured within one mode, so leaps wait until that is done.
+    sampler, *_ = ladder = _samplers(problem, chain, leaps if is_draw else leaps[:0])
+    states = sampler.run(length, tuning.repeats, adapts=not is_draw)
+    if not is_draw:
+        tuning = tuning.with_effort(problem, sampler, states)
+    if stage not in (_Stage.SETTLE, _Stage.DRAW) and not tuning.powers:
+        tuning = tuning.with_scales(problem, states)
+    tried, _, work = sampler.tallies[Move.ONE_VARIABLE]
+    return _Stretch(
+        _Chain([rung.state for rung in ladder], tuning, chain.rng),
+        states,
+        int(sampler.n_divergent),
+        sum(rung.target.work for rung in ladder) / length,
+        work / tried,
+    )
+
+
+def _with_ladders(problem: Problem, stretches: list[_Stretch]) -> list[_Chain]:
+    time = correlation_time(problem, [stretch.states for stretch in stretches])
+    return [
+        replace(chain, tuning=chain.tuning.with_ladder(problem, time, slice_work))
+        for chain, *_, slice_work in stretches
+    ]
+
+
+def _with_repeats(
+    problem: Problem, stretches: list[_Stretch], states: Sequence[FloatArray]
+) -> list[_Chain]:
+    """Return the chains at the pace that their states call for, which all share."""
+    repeats = stretches[0].chain.tuning.repeats
+    work = float(np.mean([stretch.work for stretch in stretches])) / repeats
+    repeats = choose_repeats(repeats * correlation_time(problem, states), work)
+    return [
+        replace(chain, tuning=replace(chain.tuning, repeats=repeats))
+        for chain, *_ in stretches
+    ]
+
+
+def _begin(
+    problem: Problem, start: FloatArray, level: int, rng: np.random.Generator
+) -> _Chain:
+    """Set a chain off at a distance from a mode, so that chains begin apart."""
+    tuning, target = Tuning.guess(problem, start, level), problem.target(level)
+    axes = tuning.axes(problem, len(start))
+    shift = np.einsum("i,ij->j", rng.normal(size=len(axes)), axes)
+    trials = start + np.array([2, 1, 0.3, 0])[:, None] * shift
+    values = target.log_densities(trials)
+    is_plausible = values >= values[-1] - 10 - 4 * len(axes)
+    return _Chain([trials[is_plausible.argmax()]], tuning, rng)
+
+
+@dataclass(frozen=True)
+class _Team:
+    """Advances all chains together."""
+
+    problem: Problem
+    leaps: FloatArray
+    parallel: Parallel
+    bar: tqdm
+
+    def advance(
+        self, chains: list[_Chain], stage: _Stage, length: int
+    ) -> list[_Stretch]:
+        stretches = self.parallel(
+            delayed(_advance)(self.problem, chain, self.leaps, stage, length)
+            for chain in chains
+        )
+        self.bar.update(length * len(chains))
+        return stretches
+
+    def warm_up(self, chains: list[_Chain], n_warmup: int) -> list[_Chain]:
+        ends = [round(share * n_warmup) for _, share in _WARM_UP]
+        for (stage, _), length in zip(_WARM_UP, np.diff(ends, prepend=0), strict=True):
+            if length == 0:
+                continue
+            stretches = self.advance(chains, stage, int(length))
+            chains = [stretch.chain for stretch in stretches]
+            if stage is _Stage.HEAT:
+                chains = _with_ladders(self.problem, stretches)
+            elif stage is _Stage.PACE:
+                states = [stretch.states for stretch in stretches]
+                chains = _with_repeats(self.problem, stretches, states)
+        return chains
+
+    def draw(self, chains: list[_Chain], n_draws: int) -> tuple[Run, list[_Stretch]]:
+        """Return the draws, and the last stretch of each chain."""
+        rounds = []
+        for start in range(0, n_draws, _DRAWS_A_STRETCH):
+            length = min(_DRAWS_A_STRETCH, n_draws - start)
+            rounds.append(self.advance(chains, _Stage.DRAW, length))
+            chains = [stretch.chain for stretch in rounds[-1]]
+        longest = max(stretch.states.shape[1] for row in rounds for stretch in row)
+        states = [[_pad(stretch.states, longest) for stretch in row] for row in rounds]
+        n_divergent = sum(stretch.n_divergent for row in rounds for stretch in row)
+        return Run(np.concatenate(states, axis=1), n_divergent), rounds[-1]
+
+
+def run_chains(
+    problem: Problem,
+    starts: Sequence[FloatArray],
+    leaps: FloatArray,
+    n_warmup: int,
+    n_draws: int,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    verbose: int,
+) -> Run:
+    """Run a chain from each start. The result does not depend on the workers."""
+    if not problem.can_jump and not problem.measured(len(starts[0])).any():
+        return Run(np.repeat(np.array(starts)[:, None], n_draws, axis=1), 0)
+    is_tuned = n_warmup >= _SHORTEST_TO_TUNE
+    level = 0 if is_tuned else problem.n_stand_ins
+    chains = [
+        _begin(problem, start, level, np.random.default_rng(rng.integers(2**63)))
+        for start in starts
+    ]
+    total = len(chains) * (n_warmup + n_draws)
+    with (
+        progress_bar(verbose, total, "iterations") as bar,
+        Parallel(n_jobs) as parallel,
+    ):
+        team = _Team(problem, leaps, parallel, bar)
+        run, last = team.draw(team.warm_up(chains, n_warmup), n_draws)
+        # The draws may find a slow corner that the warm-up missed. They then join it.
+        chains = _with_repeats(problem, last, list(run.states))
+        if (
+            is_tuned
+            and is_too_slow(problem, list(run.states))
+            and chains[0].tuning.repeats >= 1.5 * last[0].chain.tuning.repeats
+        ):
+            bar.total = total + len(chains) * n_draws
+            run, _ = team.draw(chains, n_draws)
+    return run
+
+
+def _pad(states: FloatArray, length: int) -> FloatArray:
+    padding = (0, 0), (0, length - states.shape[1])
+    return np.pad(states, padding, constant_values=np.nan)

@@ -1,0 +1,22 @@
+"""Handing draws to ArviZ."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+def to_inference_data(draws: Mapping[str, np.ndarray], dimension: str) -> Any:
+    """Convert draws of shape (chains, draws), or with one more axis of this name."""
+    try:
+        import arviz
+    except ImportError as error:
+        raise ImportError(
+            "to_arviz needs ArviZ. Install it with: pip install arviz"
+        ) from error
+    copies = {key: values.copy() for key, values in draws.items()}
+    dims = {key: [dimension] for key, values in draws.items() if values.ndim == 3}
+    # Version 0 accepts the newer call too, but makes nonsense of it.
+    if int(arviz.__version__.split(".")[0]) < 1:
+        return arviz.from_dict(posterior=copies, dims=dims)
+    return arviz.from_dict({"posterior": copies}, dims=dims)

@@ -1,0 +1,208 @@
+"""Markov chains over any ``Target``, without the GIL.
+
+An iteration makes the moves of a plan, in random order, on the target's stand-in. That
+is reversible, so one Metropolis step with the exact density then removes the stand-in's
+error (Liu, 2001). To cross between modes, a chain may trade states with a ladder of
+hotter ones, in alternating pairs (Syed et al., 2022).
+"""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport INFINITY, M_PI, cos, exp, fmin, log, pow, sqrt
+from libc.string cimport memcpy, memset
+
+
+cdef double uniform(bitgen_t *rng) noexcept nogil:
+    """Draw from the open interval (0, 1)."""
+    cdef double value = rng.next_double(rng.state)
+    return value if value > 0 else 0.5
+
+
+cdef double normal(bitgen_t *rng) noexcept nogil:
+    cdef double radius = sqrt(-2 * log(uniform(rng)))
+    return radius * cos(2 * M_PI * uniform(rng))
+
+
+cdef inline void copy(int n, const double *source, double *out) noexcept nogil:
+    memcpy(out, source, n * sizeof(double))
+
+
+cdef inline void add(int n, double factor, const double *a, double *out) noexcept nogil:
+    cdef int i
+    for i in range(n):
+        out[i] += factor * a[i]
+
+
+cdef inline double dot(int n, const double *a, const double *b) noexcept nogil:
+    cdef double total = 0
+    cdef int i
+    for i in range(n):
+        total += a[i] * b[i]
+    return total
+
+
+include "_target.pxi"
+include "_walker.pxi"
+include "_no_u_turn.pxi"
+include "_langevin.pxi"
+
+
+cpdef enum Move:
+    NO_U_TURN
+    LANGEVIN
+    ONE_VARIABLE
+    REDRAW
+    SWAP
+    LEAP
+    BIRTH_OR_DEATH
+    SPLIT_OR_MERGE
+    ALONG_AXIS  # this and the numbers above it: along the first axis, the second, ...
+
+
+cdef double AXIS_WINDOW = 6  # standard deviations
+cdef double TARGET_ACCEPTANCE = 0.8
+
+
+cdef class Sampler(Walker):
+    """Runs one stretch of a chain.
+
+    The rows of ``axes`` are shifts of the state by one standard deviation, in
+    uncorrelated directions. Those of ``leaps`` lead from one mode to another.
+    """
+
+    cdef const double[:, ::1] axes, leaps
+    cdef int[::1] plan
+    cdef Trajectory trajectory
+    cdef Langevin langevin
+    cdef double[::1] before
+    cdef double excess, offered, offered_excess
+    cdef public Sampler hotter
+
+    cdef bint adapts
+    cdef readonly double step
+    cdef double first_step, log_mean_step, shortfall
+
+    # For each move: how often it was tried, its summed acceptance, and its work.
+    cdef double[:, ::1] tally
+    cdef readonly double n_divergent, n_kept
+
+    def __init__(self, Target target, generator, state, plan, axes, leaps, double step):
+        super().__init__(target, generator)
+        self.n = target.count_rows(len(state))
+        np.asarray(self.x)[: len(state)] = state
+        self.before = np.zeros_like(self.x)
+        self.plan = np.array(plan, dtype=np.intc)
+        self.axes, self.leaps = axes, leaps
+        self.trajectory, self.langevin = Trajectory(self, axes), Langevin(self)
+        self.step = self.first_step = step
+        self.tally = np.zeros((ALONG_AXIS + 1, 3))
+        self.value = self.evaluate(&self.x[0], self.n, NULL)
+        self.excess = target.excess(&self.x[0], self.n)
+
+    @property
+    def tallies(self):
+        return np.asarray(self.tally)
+
+    @property
+    def state(self):
+        return np.array(self.x[: self.size()])
+
+    def run(self, Py_ssize_t n_draws, Py_ssize_t repeats, bint adapts):
+        """Return the state after every so many iterations, padded with NaN."""
+        states = np.full((n_draws, self.x.shape[0]), np.nan)
+        cdef double[:, ::1] out = states
+        cdef Py_ssize_t i, j, longest = 0
+        self.adapts = adapts
+        with nogil:
+            for i in range(n_draws):
+                for j in range(repeats):
+                    self.iterate((i * repeats + j) % 2)
+                copy(self.size(), &self.x[0], &out[i, 0])
+                longest = max(longest, self.size())
+        if adapts and self.tally[<int>NO_U_TURN, 0]:
+            self.step = exp(self.log_mean_step)
+        return states[:, :longest].copy()
+
+    cdef int iterate(self, bint trades) except -1 nogil:
+        cdef int i, j, n = self.n
+        cdef double value = self.value, excess
+        copy(self.size(), &self.x[0], &self.before[0])
+        for i in reversed(range(self.plan.shape[0])):
+            j = self.pick(i + 1)
+            self.plan[i], self.plan[j] = self.plan[j], self.plan[i]
+            self.make(self.plan[i])
+        self.target.tidy(&self.x[0], self.n)
+
+        excess = self.target.excess(&self.x[0], self.n)
+        if log(uniform(self.rng)) < excess - self.excess:
+            self.excess = excess
+            self.n_kept += 1
+        else:
+            self.n, self.value = n, value
+            copy(self.size(), &self.before[0], &self.x[0])
+        if self.hotter is not None:
+            self.hotter.iterate(not trades)
+            if trades:
+                self.trade()
+        return 0
+
+    cdef double offer(self, const double *x, int n) except? -1 nogil:
+        """Make another chain's state the trial, and return the gain in log-density."""
+        copy((n + 1) * self.width, x, &self.trial[0])
+        self.offered = self.evaluate(x, n, NULL)
+        self.offered_excess = self.target.excess(x, n)
+        return self.offered + self.offered_excess - self.value - self.excess
+
+    cdef void take_offer(self, int n) noexcept nogil:
+        self.take_trial(n, self.offered)
+        self.excess = self.offered_excess
+
+    cdef int trade(self) except -1 nogil:
+        cdef int n = self.n
+        cdef double gain = self.offer(&self.hotter.x[0], self.hotter.n)
+        if log(uniform(self.rng)) < gain + self.hotter.offer(&self.x[0], n):
+            self.take_offer(self.hotter.n)
+            self.hotter.take_offer(n)
+        return 0
+
+    cdef int make(self, int move) except -1 nogil:
+        cdef double acceptance, work = self.target.work
+        if move == NO_U_TURN:
+            acceptance = self.trajectory.move(self.step)
+            self.n_divergent += self.trajectory.has_diverged
+            if self.adapts:
+                self.adapt_step(acceptance)
+        elif move == LANGEVIN:
+            acceptance = self.langevin.move()
+        elif move == ONE_VARIABLE:
+            acceptance = self.slice_one_variable()
+        elif move == REDRAW:
+            acceptance = self.redraw_row()
+        elif move == SWAP:
+            acceptance = self.swap_rows()
+        elif move == LEAP:
+            acceptance = self.leap(&self.leaps[self.pick(self.leaps.shape[0]), 0])
+        elif move < ALONG_AXIS:
+            acceptance = self.jump(move == SPLIT_OR_MERGE)
+        else:
+            acceptance = self.slice_along(
+                &self.axes[move - <int>ALONG_AXIS, 0], AXIS_WINDOW
+            )
+        move = min(move, <int>ALONG_AXIS)
+        self.tally[move, 0] += 1
+        self.tally[move, 1] += acceptance
+        self.tally[move, 2] += self.target.work - work
+        return 0
+
+    cdef void adapt_step(self, double acceptance) noexcept nogil:
+        """Dual averaging, as in Hoffman and Gelman (2014), but about the last step."""
+        cdef double count = self.tally[<int>NO_U_TURN, 0] + 1
+        cdef double shortfall = TARGET_ACCEPTANCE - acceptance
+        self.shortfall += (shortfall - self.shortfall) / (count + 10)
+        cdef double log_step = log(self.first_step) - 10 * sqrt(count) * self.shortfall
+        # Where no step is short enough, as at a cliff, a limit keeps it from vanishing.
+        log_step = max(min(log_step, 1), -12)
+        self.log_mean_step += pow(count, -0.75) * (log_step - self.log_mean_step)
+        self.step = exp(log_step)

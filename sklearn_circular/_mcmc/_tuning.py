@@ -1,0 +1,182 @@
+"""What a chain learns during its warm-up: scales, which moves to make, and how many."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from sklearn_circular._mcmc._diagnostics import MIN_DRAWS, bulk_ess
+from sklearn_circular._mcmc._sampler import Move, Sampler, Target
+from sklearn_circular._typing import BoolArray, FloatArray
+
+# A stand-in is replaced by a finer one if the exact density rejects more than this.
+_MOST_REJECTED = 0.15
+# Iterations are added between draws until their autocorrelation time is at most the
+# first of these, or the second if that is cheap. The work takes a few milliseconds.
+_LONGEST_TIME, _AMPLE_TIME = 4.5, 2.5
+_MOST_REPEATS, _MOST_WORK = 16, 3e5
+_SLUGGISH_TIME = 25
+# The hottest chain sees so many observations. Neighbours trade about half the time if
+# the logs of their powers differ by this, over the root of the number of variables.
+_HOTTEST_TOTAL, _RUNG = 12, 1.6
+
+
+class Problem(Protocol):
+    """A model and its data. States are those of ``Target``, padded with NaN."""
+
+    total: float  # the number of observations
+    n_stand_ins: int
+    can_jump: bool  # whether the number of rows is unknown
+    is_smooth: bool  # whether gradients are a good guide
+    can_redraw: bool  # whether rows can be proposed afresh
+    can_swap: bool  # whether exchanging two rows gives a different state
+
+    def target(self, level: int) -> Target:
+        """Return a target with the stand-in of this fineness; past the last, none."""
+
+    def heated(self, level: int, power: float) -> Target:
+        """Return a target that is the prior times a power of a stand-in."""
+
+    def measured(self, size: int) -> BoolArray:
+        """Mark the entries of a state that the density is with respect to."""
+
+    def deviations(self, states: FloatArray) -> FloatArray:
+        """Return the measured entries of states, less their centre."""
+
+    def invariants(self, states: FloatArray) -> FloatArray:
+        """Return summaries of each state that do not depend on the order of rows."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """How one chain moves."""
+
+    covariance: FloatArray  # of the measured entries
+    step: float
+    level: int
+    n_slices: int  # of single variables
+    n_rows: int
+    uses_langevin: bool
+    powers: tuple[float, ...] = ()  # of the likelihood, in the hotter chains
+    repeats: int = 1
+
+    @classmethod
+    def guess(cls, problem: Problem, state: FloatArray, level: int) -> Self:
+        """Take the scales from the curvature at a state."""
+        target, measured = problem.target(level), problem.measured(len(state))
+        precision = target.derivatives(state)[2][np.ix_(measured, measured)]
+        scales = np.sqrt(np.diag(precision))
+        unit = precision / np.outer(scales, scales) + 1e-10 * np.eye(len(scales))
+        covariance = np.linalg.inv(unit) / np.outer(scales, scales)
+        n_rows = target.count_rows(len(state))
+        return cls(covariance, 0.3, level, len(scales), n_rows, problem.is_smooth)
+
+    def axes(self, problem: Problem, size: int) -> FloatArray:
+        """Return uncorrelated shifts of a state, each by one standard deviation."""
+        if problem.can_jump:
+            return np.zeros((0, size))
+        scales = np.sqrt(np.diag(self.covariance))
+        variances, vectors = np.linalg.eigh(self.covariance / np.outer(scales, scales))
+        axes = np.zeros((len(scales), size))
+        lengths = np.sqrt(np.maximum(variances, 1e-14))
+        axes[:, problem.measured(size)] = vectors.T * lengths[:, None] * scales
+        return axes
+
+    def plan(self, problem: Problem, can_leap: bool) -> list[int]:
+        """Return the moves of one iteration."""
+        moves: list[int] = [Move.ONE_VARIABLE] * self.n_slices
+        if problem.can_jump:
+            moves += [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (4 * self.n_rows)
+            moves += [Move.LANGEVIN] * (2 * self.uses_langevin)
+        elif problem.is_smooth:
+            moves += [Move.NO_U_TURN]
+        else:
+            moves += range(Move.ALONG_AXIS, Move.ALONG_AXIS + len(self.covariance))
+        moves += [Move.REDRAW] * (problem.can_redraw * self.n_slices)
+        moves += [Move.SWAP] * problem.can_swap + [Move.LEAP] * can_leap
+        return moves
+
+    def _n_variables(self, problem: Problem) -> int:
+        return self.n_slices if problem.can_jump else len(self.covariance)
+
+    def hot_plan(self, problem: Problem) -> list[int]:
+        """Return the moves of a hotter chain: those that need no scales."""
+        moves: list[int] = [Move.ONE_VARIABLE] * (1 + self._n_variables(problem) // 2)
+        moves += [Move.REDRAW] * (problem.can_redraw * self.n_rows)
+        return moves + [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (
+            problem.can_jump * self.n_rows
+        )
+
+    def with_effort(
+        self, problem: Problem, sampler: Sampler, states: FloatArray
+    ) -> Self:
+        """Adjust the step, the stand-in and the moves to a stretch of the chain."""
+        tried, accepted, work = sampler.tallies.T
+        rejected = 1 - sampler.n_kept / (len(states) * self.repeats)
+        finer = int(rejected > _MOST_REJECTED) + int(rejected > 3 * _MOST_REJECTED)
+        tuning = replace(self, step=sampler.step, level=self.level + finer)
+        if problem.can_jump:
+            size = round(np.mean(~np.isnan(states)) * states.shape[1])
+            n_rows = max(round(size / problem.target(0).width) - 1, 1)
+            is_useful = accepted[Move.LANGEVIN] > 0.05 * tried[Move.LANGEVIN]
+            return replace(
+                tuning,
+                n_slices=max(int(problem.measured(size).sum()), 1),
+                n_rows=n_rows,
+                uses_langevin=problem.is_smooth and bool(is_useful),
+            )
+        if problem.is_smooth:
+            # Long trajectories betray a funnel or a ridge, which slices do not mind.
+            costs = work / np.maximum(tried, 1)
+            share = costs[Move.NO_U_TURN] / costs[Move.ONE_VARIABLE] / 2
+            tuning = replace(
+                tuning, n_slices=int(np.clip(share, 1, len(self.covariance)))
+            )
+        return tuning
+
+    def with_scales(self, problem: Problem, states: FloatArray) -> Self:
+        """Blend the covariance of a stretch of the chain with the one so far."""
+        if problem.can_jump:
+            return self
+        deviations, weight = problem.deviations(states), 5 + len(self.covariance)
+        # Unlike a matrix product, this rounds alike with any number of threads.
+        scatter = np.einsum("ij,ik->jk", deviations, deviations)
+        covariance = (scatter + weight * self.covariance) / (len(states) + weight)
+        return replace(self, covariance=covariance)
+
+    def with_ladder(self, problem: Problem, time: float, slice_work: float) -> Self:
+        """Add hotter chains, if there may be several modes and they cost little."""
+        # Under an improper prior, a hot chain would have no distribution.
+        if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
+            return self
+        n_variables = self._n_variables(problem)
+        depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))
+        n_rungs = int(np.ceil(depth * np.sqrt(n_variables) / _RUNG))
+        budget = _MOST_WORK / (1 if time >= _SLUGGISH_TIME else 20)
+        if n_rungs * (1 + n_variables / 2) * slice_work > budget:
+            return self
+        powers = np.exp(-np.linspace(0, depth, n_rungs + 1)[1:])
+        return replace(self, powers=tuple(powers.tolist()))
+
+
+def correlation_time(problem: Problem, chains: Sequence[FloatArray]) -> float:
+    """Return how many iterations the chains together take to make a fresh draw."""
+    if len(chains[0]) < 4 * MIN_DRAWS:
+        return 1
+    invariants = np.array([problem.invariants(states) for states in chains])
+    time = len(chains) * len(chains[0]) / bulk_ess(invariants).min()
+    # Passing rows make the variables far slower than the density that they describe.
+    return float(time / 2 if problem.can_jump else time)
+
+
+def choose_repeats(time: float, work: float) -> int:
+    """Return the iterations between draws, from their correlation time and cost."""
+    ample = min(time / _AMPLE_TIME, _MOST_WORK / 3 / work)
+    needed = min(time / _LONGEST_TIME, 3 * _MOST_WORK / work)
+    return int(np.clip(np.ceil(max(ample, needed) - 0.2), 1, _MOST_REPEATS))
+
+
+def is_too_slow(problem: Problem, chains: Sequence[FloatArray]) -> bool:
+    """Say whether draws are much more alike than ``choose_repeats`` intended."""
+    return correlation_time(problem, chains) > 1.4 * _LONGEST_TIME

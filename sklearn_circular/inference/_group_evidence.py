@@ -1,0 +1,73 @@
+"""The Bayes factor for separate densities of groups, against one for all."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+
+from sklearn_circular._bayes._estimator import BayesianMixture
+from sklearn_circular._bootstrap._intervals import tail_levels
+from sklearn_circular._bootstrap._resampling import number_groups
+from sklearn_circular._fitting import LabelMatcher
+from sklearn_circular.inference._contrasts import contrasts
+from sklearn_circular.inference._results import GroupEvidence
+from sklearn_circular.inference._simulation import Simulation
+
+
+def weigh_groups(
+    estimator: BayesianMixture,
+    X: ArrayLike,
+    groups: ArrayLike,
+    sample_weight: ArrayLike | None,
+    confidence_level: float,
+    simulation: Simulation,
+) -> GroupEvidence:
+    """Do the work of ``compare_groups`` for a Bayesian estimator."""
+    estimator._check_arguments()
+    # Bad groups are better found before the chains have run.
+    reader = clone(estimator.estimator)
+    rows = reader._read_rows(X, sample_weight, reset=True)
+    labels, numbers = number_groups(groups, rows.is_kept, "so none to compare")
+
+    pooled = estimator
+    if not (hasattr(pooled, "posterior_") and pooled._was_fitted_to(X, sample_weight)):
+        pooled = _fresh(estimator, simulation)
+        pooled._fit(X, sample_weight)
+    evidences, fits = [pooled.log_evidence()], []
+    for number in range(len(labels)):
+        # With zero weights for other groups, X keeps its type and its column's name.
+        weights = np.zeros(len(rows.is_kept))
+        weights[rows.is_kept] = (numbers == number) * (
+            1 if rows.weights is None else rows.weights
+        )
+        fits.append(_fresh(estimator, simulation))
+        fits[-1]._fit(X, weights, like=pooled)
+        evidences.append(fits[-1].log_evidence())
+    values, errors = np.transpose(evidences)
+
+    layout, levels = pooled.estimator_._make_layout(), tail_levels(confidence_level)
+    # If their number is unknown, one group's components are not another's.
+    comparable = labels if estimator.n_components_prior is None else []
+    for fitted in fits[: len(comparable)]:
+        kinds = pooled._problem().space.kinds(layout.n_components)
+        matcher = LabelMatcher(
+            layout.model, pooled._sample(), pooled._median_table(), kinds
+        )
+        fitted._relabel(matcher.match(fitted._median_table()))
+    medians, draws = [f.medians_ for f in fits], [f._draws_by_label() for f in fits]
+    return GroupEvidence(
+        float(values[1:].sum() - values[0]),
+        float(np.linalg.norm(errors)),
+        pooled,
+        dict(zip(labels, fits, strict=True)),
+        *contrasts(layout, comparable, medians, draws, levels),
+        confidence_level,
+    )
+
+
+def _fresh(estimator: BayesianMixture, simulation: Simulation) -> BayesianMixture:
+    """Return a clone with its own seed, since groups' draws must be independent."""
+    return clone(estimator).set_params(
+        random_state=int(simulation.rng.integers(2**32)),
+        n_jobs=estimator.n_jobs if simulation.n_jobs is None else simulation.n_jobs,
+        verbose=simulation.verbose or estimator.verbose,
+    )

@@ -1,0 +1,38 @@
+"""What the tests of Bayesian inference share."""
+
+import warnings
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from sklearn_circular import BayesianMixture
+from sklearn_circular._mcmc._diagnostics import ess_of_mean
+
+
+def posterior(estimator, X, sample_weight=None, **arguments):
+    """Fit chains that are too short to pass for converged."""
+    defaults = {"n_draws": 200, "n_warmup": 150, "n_chains": 2, "random_state": 0}
+    model = BayesianMixture(estimator, **defaults | arguments)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return model.fit(X, sample_weight=sample_weight)
+
+
+def prior(estimator, X=(0.3, 0.35, 0.4, 0.5, 1.7, 2.9, 4.1, 5.3), **arguments):
+    """Fit with the likelihood switched off."""
+    return posterior(estimator, X, np.full(len(X), 1e-12), **arguments)
+
+
+def assert_mean(draws, expected):
+    """Check the mean of (chains, draws) to four Monte Carlo standard errors."""
+    draws = np.asarray(draws, dtype=float)
+    size = ess_of_mean(draws[:, :, None])[0]
+    assert size > 100
+    assert abs(draws.mean() - expected) < 4 * draws.std() / np.sqrt(size)
+
+
+def assert_follows(draws, cdf):
+    """Check the first two moments of the probability transform of (chains, draws)."""
+    levels = cdf(draws)
+    assert_mean(levels, 1 / 2)
+    assert_mean((levels - 1 / 2) ** 2, 1 / 12)
