@@ -17,7 +17,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sklearn.utils.validation import validate_data
 
 import sklearn_circular
-from sklearn_circular import BootstrapCI, VonMisesMixture, _persistence
+from sklearn_circular import BayesianMixture, BootstrapCI, VonMisesMixture, _persistence
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular.distributions import Mixture, VonMises
 
@@ -60,7 +60,7 @@ def weights(X, rng):
 
 
 @pytest.mark.filterwarnings(
-    "ignore:.*(period of 2 pi|width limit|few rows):UserWarning"
+    "ignore:.*(period of 2 pi|width limit|few rows|not converged):UserWarning"
 )
 @parametrize_with_checks(
     [cls(n_init=1) for cls in WIDE.values()]
@@ -68,6 +68,9 @@ def weights(X, rng):
         WIDE["WideVonMisesMixture"](),
         WIDE["WideVonMisesMixture"](2, nan_policy="omit", n_init=3),
         BootstrapCI(WIDE["WideVonMisesMixture"](), n_resamples=4),
+        BayesianMixture(
+            WIDE["WideVonMisesMixture"](), n_draws=8, n_warmup=0, n_chains=1
+        ),
     ]
 )
 def test_common_checks(estimator, check):

@@ -10,14 +10,14 @@ cdef class Curves:
     cdef const Py_ssize_t[::1] firsts, lasts
 
     def __init__(self, curves, numbers):
-        self.knots = np.concatenate([[0], *(curve.knots for curve in curves)])
-        self.cumulative = np.concatenate([[0], *(curve.cumulative for curve in curves)])
+        self.knots = np.concatenate([[0.0], *(curve.knots for curve in curves)])
+        self.cumulative = np.concatenate([[0.0], *(c.cumulative for c in curves)])
         padding = np.zeros((1, 4))
         self.cubics = np.concatenate(
             [padding, *(part for curve in curves for part in (curve.cubics, padding))]
         )
         ends = np.cumsum([1, *(len(curve.knots) for curve in curves)], dtype=np.intp)
-        self.firsts, self.lasts = ends[numbers], ends[numbers + 1] - 1
+        self.firsts, self.lasts = ends[numbers], ends.take(numbers + 1, mode="clip") - 1
 
     cdef Py_ssize_t find(self, const double *marks, int entry, double x) noexcept nogil:
         """Return the last of a variable's marks that is at most x, or -1 if outside."""

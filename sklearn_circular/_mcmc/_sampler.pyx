@@ -62,7 +62,7 @@ cpdef enum Move:
 
 
 cdef double AXIS_WINDOW = 6  # standard deviations
-cdef double TARGET_ACCEPTANCE = 0.8
+cdef double TARGET_ACCEPTANCE = 0.9  # high, since the posteriors of mixtures have necks
 
 
 cdef class Sampler(Walker):
