@@ -1,8 +1,10 @@
 """Print speeds as ratios to pycircstat2 in the same run, each on one core.
 
-Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades.
+Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades. Name
+some of the functions in JOBS as arguments to run only those.
 """
 
+import sys
 from time import perf_counter
 
 import numpy as np
@@ -14,6 +16,7 @@ from sklearn.model_selection import GridSearchCV
 from threadpoolctl import threadpool_limits
 
 from sklearn_circular import (
+    BayesianMixture,
     BootstrapCI,
     ExtendedJonesPewsey,
     InverseBatscheletMixture,
@@ -136,11 +139,50 @@ def synthetic_case():
         print(f"  {name}: {np.round(fitted, 2)}, truth {np.round(true, 2)}")
 
 
+def posterior(job, model, samples, unit):
+    """Return the worst R-hat, and the effective size and time in units of each run."""
+    runs = []
+    for seed, X in enumerate(samples):
+        seconds, bayes = timed_fit(BayesianMixture(model, random_state=seed), X)
+        r_hat, ess = (
+            np.hstack([*bayes.diagnostics_[d].values()]) for d in ("r_hat", "ess")
+        )
+        runs.append((r_hat.max(), ess.min(), seconds / unit))
+    r_hats, sizes, times = np.transpose(runs)
+    print(f"Posterior of {job}, {len(runs)} samples")
+    print(
+        f"  R-hat at most {r_hats.max():.3f}; least effective size {sizes.min():.0f} "
+        f"to {sizes.max():.0f}, in {times.min():.1f} to {times.max():.1f} units; "
+        f"{(sizes / times).min():.0f} to {(sizes / times).max():.0f} a unit"
+    )
+    return r_hats.max(), sizes, times
+
+
+def posteriors():
+    unit, seeds = peer(jobs.adults())[0], range(N_SAMPLES)
+    print(f"The unit of time is one MovM fit to the adults: {unit:.2f} s")
+    samples = [jobs.TABLE_1.rvs(1000, random_state=seed) for seed in seeds]
+    r_hat, sizes, times = posterior("Table 1", PowerBatscheletMixture(3), samples, unit)
+    is_met = r_hat < 1.02 and sizes.min() >= 400 and (sizes / times).min() >= 60
+    print(f"  target 1.02, 400 and 60 a unit: {'met' if is_met else 'MISSED'}")
+    samples = [jobs.adults(seed) for seed in seeds]
+    _, sizes, times = posterior("the adults", jobs.adults_model(), samples, unit)
+    is_met = sizes.min() >= 400 and times.max() <= 100
+    print(f"  target 400 within 100 units: {'met' if is_met else 'MISSED'}")
+
+
+JOBS = (
+    default_fit,
+    bootstrap_replicate,
+    single_fits,
+    beta_mixture,
+    synthetic_case,
+    posteriors,
+)
+
 if __name__ == "__main__":
     print(f"Kernels: {_kernels.supported_backends()[0]}")
+    by_name = {job.__name__: job for job in JOBS}
     with threadpool_limits(1):
-        default_fit()
-        bootstrap_replicate()
-        single_fits()
-        beta_mixture()
-        synthetic_case()
+        for name in sys.argv[1:] or by_name:
+            by_name[name]()

@@ -107,9 +107,7 @@ def test_results_across_the_seam(model):
         model.intervals_["locations"].T,
     )
     assert 0 <= medians[0] < medians[1] < 360
-    assert (
-        (lows < medians).all() and (medians < highs).all() and (highs - lows < 15).all()
-    )
+    assert ((lows < medians) & (medians < highs) & (highs - lows < 15)).all()
     assert lows[1] < 358 < 360 < highs[1]
     for key, draws in model.posterior_.items():
         limits = np.quantile(draws, [0.025, 0.975], axis=(0, 1)).T

@@ -1,5 +1,7 @@
+from scipy import stats
+
 import sklearn_circular
-from sklearn_circular import BootstrapCI
+from sklearn_circular import BayesianMixture, BootstrapCI
 
 from . import jobs
 
@@ -63,3 +65,29 @@ class Bootstrap:
         BootstrapCI(model, n_resamples=100, resample=resample, random_state=0).fit(
             self.X
         )
+
+
+class Posterior:
+    params = ("known", "unknown")
+    param_names = ("n_components",)
+    timeout = 600
+
+    def setup(self, n_components):
+        self.X = jobs.TABLE_1.rvs(1000, random_state=0)
+        self.model = BayesianMixture(
+            sklearn_circular.PowerBatscheletMixture(3),
+            n_components_prior=stats.poisson(3) if n_components == "unknown" else None,
+            random_state=0,
+        ).fit(self.X)
+
+    def time_fit(self, n_components):
+        self.model.fit(self.X)
+
+    def track_least_effective_size(self, n_components):
+        return min(sizes.min() for sizes in self.model.diagnostics_["ess"].values())
+
+    def time_log_evidence(self, n_components):
+        self.model.log_evidence()
+
+    def peakmem_waic(self, n_components):
+        self.model.waic()

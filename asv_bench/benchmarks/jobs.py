@@ -38,8 +38,8 @@ def saccades():
     return X[:, 0].round(2) % 360, "simulated"
 
 
-def adults():
-    return make_saccades(period=360, random_state=0)[0][:, 0] % 360
+def adults(seed=0):
+    return make_saccades(period=360, random_state=seed)[0][:, 0] % 360
 
 
 def adults_model():
