@@ -384,6 +384,8 @@ def test_short_chains_get_a_warning_with_the_remedy():
             {"n_components_prior": stats.poisson(2)},
             "weights must be free",
         ),
+        (two_peaks(), {"priors": {"weights": 1e15}}, r"must be in \[1e-06, 1e\+09\]"),
+        (KatoJonesMixture(fixed={"skewness": 0.25}), {}, "only one valid shape"),
         (two_peaks(), {"n_draws": 3}, "n_draws must be at least 8"),
         (two_peaks(), {"n_draws": 10**9}, "at most 1,000,000"),
         (two_peaks(), {"n_chains": 0}, "n_chains"),
@@ -413,6 +415,28 @@ def test_priors_that_allow_no_density_are_refused():
     }
     with pytest.raises(ValueError, match="priors leave no parameters"):
         posterior(KatoJonesMixture(period=360, n_init=1), X, priors=priors)
+
+
+def test_a_disc_too_small_to_measure_gives_no_evidence():
+    angles = distributions.WrappedCauchy(1, 0.9999).rvs(50, random_state=0)
+    model = posterior(KatoJonesMixture(fixed={"concentrations": 0.9999}), angles)
+    assert np.isfinite(model.sample(5)[0]).all()
+    with pytest.raises(ValueError, match="too little to measure"):
+        model.log_evidence()
+
+
+def test_weights_beyond_what_doubles_resolve_are_refused():
+    with pytest.raises(ValueError, match="sample_weight sums to 3e\\+302"):
+        posterior(VonMisesMixture(period=360), X, np.full(300, 1e300))
+
+
+def test_only_the_number_of_components_is_free():
+    estimator = VonMisesMixture(fixed={"concentrations": 2, "locations": 1})
+    model = BayesianMixture(
+        estimator, n_components_prior=stats.randint(1, 3), random_state=0
+    )
+    assert model.fit_predict([0.5, 1, 2]).shape == (3,)
+    assert model.n_components_posterior_[2] == pytest.approx(0.5, abs=0.04)
 
 
 def test_a_prior_may_exclude_the_maximum():

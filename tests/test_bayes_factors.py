@@ -97,6 +97,12 @@ def test_groups_that_differ_keep_their_labels_across_the_seam():
     assert result.differences["a", "b"]["weights"][k] == pytest.approx(0.25, abs=0.1)
 
 
+def test_a_group_that_is_too_small_is_named():
+    model = BayesianMixture(VonMisesMixture(2, period=360))
+    with pytest.raises(ValueError, match="Group 'b' has 1 rows"):
+        compare_groups(model, X[:9], ["a"] * 8 + ["b"])
+
+
 def test_groups_with_unknown_numbers_of_components():
     estimator = VonMisesMixture(period=360, n_init=2)
     model = BayesianMixture(estimator, n_components_prior=stats.randint(1, 4), **SHORT)

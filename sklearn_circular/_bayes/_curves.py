@@ -21,8 +21,9 @@ _TO_CUBIC = np.linalg.inv(np.vander(_NODES, increasing=True)).T
 _SPACING = 0.1  # of knots
 # So near to a bound, relative to its size, a value still has seven good digits.
 _NEAREST = 1e-9
-# Beyond that, the log of a usual density is a straight line. It reaches this far.
-_TAIL = 500.0
+# Beyond that, the log of a usual density is a straight line. Knots lie at these drops.
+_TAIL_DROPS = np.arange(41.0)
+_LEAST_SHARE = 1e-280  # of a span
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Scale:
         """Undo ``to_values``. A value on a bound is moved just inside."""
         if not self.span:
             return values
-        return logit(np.clip((values - self.low) / self.span, 1e-280, 1 - 2**-53))
+        return logit(np.clip((values - self.low) / self.span, _LEAST_SHARE, 1 - 2**-53))
 
     def log_slope(self, x: FloatArray) -> FloatArray:
         """Return the log of the derivative of ``to_values``."""
@@ -66,6 +67,7 @@ class Curve:
     cubics: FloatArray = field(repr=False)  # in the share of the way between two knots
     cumulative: FloatArray = field(repr=False)  # the probability below each knot
     is_proper: bool
+    rates: FloatArray  # at which the lower and the upper tail decay
 
     @classmethod
     def tabulate(
@@ -73,30 +75,44 @@ class Curve:
     ) -> Self:
         """Follow the log-density of a value. It may jump at knots."""
 
-        def of_coordinate(x: FloatArray) -> FloatArray:
+        def inside(x: FloatArray) -> FloatArray:
             with np.errstate(all="ignore"):
                 values = log_density(scale.to_values(x)) + scale.log_slope(x)
             return np.where(np.isfinite(values) & (values > _ZERO), values, _ZERO)
 
         knots = np.unique(knots[np.isfinite(knots)])
+        ends, rates = knots[[0, -1]], np.ones(2)
+        if scale.span:
+            rates = (inside(ends + np.array([1, -1])) - inside(ends)).clip(0, 1e3)
+            tails = ends + np.outer(
+                _TAIL_DROPS, [-1, 1] / np.where(rates, rates, np.inf)
+            )
+            knots = np.union1d(knots, tails)
+
         lengths = np.diff(knots)
-        heights = of_coordinate(knots[:-1, None] + lengths[:, None] * _NODES)
+        x = knots[:-1, None] + lengths[:, None] * _NODES
+        nearest = x.clip(*ends)
+        heights = inside(nearest) - np.abs(x - nearest) * np.where(x < nearest, *rates)
         cubics = np.einsum("ij,jk->ik", heights - heights[:, :1], _TO_CUBIC)
         cubics[:, 0] += heights[:, 0]
-        cubics[heights.min(axis=1) == _ZERO] = _ZERO, 0, 0, 0
+        cubics[heights.min(axis=1) <= _ZERO] = _ZERO, 0, 0, 0
         masses = lengths * (np.exp(heights - heights.max()) * _NODE_WEIGHTS).sum(axis=1)
-        if scale.span:
-            first, second, last, before = of_coordinate(
-                knots[[0, 0, -1, -1]] + [0, 1, 0, -1]
-            )
-            fall, drop = (min(x, 0) * _TAIL for x in (first - second, last - before))
-            cubics = np.vstack(
-                [[first + fall, -fall, 0, 0], cubics, [last, drop, 0, 0]]
-            )
-            knots = np.concatenate([[knots[0] - _TAIL], knots, [knots[-1] + _TAIL]])
-            masses = np.pad(masses, 1)
         cumulative = np.append(0, np.cumsum(masses))
-        return cls(scale, knots, cubics, cumulative / cumulative[-1], is_proper)
+        return cls(scale, knots, cubics, cumulative / cumulative[-1], is_proper, rates)
+
+    def recover(self, values: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Return the coordinates of draws; if rounded onto a bound, from its tail."""
+        scale, x = self.scale, self.scale.from_values(values)
+        if not scale.span or scale.is_integer:
+            return x
+        for side, rate, bound in zip(
+            (-1, 1), self.rates, (scale.low, scale.low + scale.span), strict=True
+        ):
+            resolved = 2**-50 * max(abs(bound) / scale.span, side) + 2 * _LEAST_SHARE
+            edge = -side * logit(resolved)
+            if rate and (is_lost := side * x > side * edge).any():
+                x[is_lost] = edge + side * rng.exponential(1 / rate, is_lost.sum())
+        return x
 
     @property
     def signature(self) -> tuple[Scale, bytes]:

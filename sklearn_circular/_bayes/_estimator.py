@@ -7,11 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular._bayes import _draws, _starts
-from sklearn_circular._bayes._diagnosis import (
-    check_components_are_alike,
-    warn_of_spikes,
-)
+from sklearn_circular._bayes import _diagnosis, _draws, _starts
 from sklearn_circular._bayes._draws import SIZE_KEY
 from sklearn_circular._bayes._fitted import FittedPosterior
 from sklearn_circular._bayes._priors import read_priors, read_size_prior
@@ -24,7 +20,7 @@ from sklearn_circular._mcmc._diagnostics import MIN_DRAWS, check_convergence, di
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
 from sklearn_circular._persistence import exported_from
-from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular._typing import FloatArray, IntArray, Seed
 
 MAX_STORED_DRAWS = 10**6
 _N_MONITORED_ANGLES = 12
@@ -52,8 +48,9 @@ class BayesianMixture(FittedPosterior):
           :mod:`sklearn_circular.distributions` with the estimator's period.
         - Any other: a frozen :mod:`scipy.stats` distribution within the parameter's
           range. It must be discrete for whole numbers, and is cut at ``max_shape``.
-        - ``"flat"`` suits any key, and ``"jeffreys"`` a concentration. On a range
-          without end they are improper, and give no evidence.
+        - ``"flat"`` suits any key. ``"jeffreys"`` suits a concentration, an angle
+          (uniform) or the weights (a Dirichlet's 1/2). On a range without end, both
+          are improper and give no evidence.
     n_components_prior : frozen discrete distribution, default=None
         Makes the number of components unknown, with this prior cut to 1, ..., 100. The
         estimator's ``n_components`` and ``init`` are then ignored.
@@ -176,6 +173,12 @@ class BayesianMixture(FittedPosterior):
             self._fit(X, self._route_weights("fit", sample_weight, params))
         return self
 
+    def fit_predict(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> IntArray:
+        """Fit, and return the likeliest component of each row, as :meth:`predict`."""
+        return self.fit(X, sample_weight=sample_weight).predict(X)
+
     def _check_arguments(self) -> None:
         self._check_estimator()
         n_chains = check_integer(self.n_chains, "n_chains", 1)
@@ -184,9 +187,11 @@ class BayesianMixture(FittedPosterior):
         check_integer(self.n_warmup, "n_warmup", 0, MAX_STORED_DRAWS)
         check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
         if self.n_components_prior is None:
-            read_priors(self.priors, self.estimator._make_layout())
+            layout = self.estimator._make_layout()
+            read_priors(self.priors, layout)
         else:
-            check_components_are_alike(self.estimator, self.priors)
+            layout = _diagnosis.check_components_are_alike(self.estimator, self.priors)
+        _diagnosis.check_has_room(layout)
 
     def _fit(
         self,
@@ -197,10 +202,8 @@ class BayesianMixture(FittedPosterior):
         """Fit; ``like`` lends its width limit and its range of angles."""
         rng = as_generator(self.random_state)
         fit_seed, self._seed = rng.integers(2**32, size=2).tolist()
-        self._priors, self._levels = (
-            copy.deepcopy(self.priors),
-            tail_levels(self.confidence_level),
-        )
+        self._priors = copy.deepcopy(self.priors)
+        self._levels = tail_levels(self.confidence_level)
         fits = [self._seeded_clone(fit_seed)]
         if self.n_components_prior is None:
             self._log_size_prior = None
@@ -214,6 +217,7 @@ class BayesianMixture(FittedPosterior):
             self._min_width = like._min_width
             self.estimator_._range_start = like.estimator_._range_start
         self._angles, self._counts = self._count(X, weights)
+        _diagnosis.check_total(self._counts.sum())
 
         problem = self._problem()
         modes = self._modes(problem, fits, rng)
@@ -233,7 +237,9 @@ class BayesianMixture(FittedPosterior):
             "the posterior has several modes or ridges: use fewer components, tie or "
             "fix some parameters, or narrow their priors.",
         )
-        warn_of_spikes(self.estimator_, tables, problem.total, self._min_width)
+        _diagnosis.warn_of_spikes(
+            self.estimator_, tables, problem.total, self._min_width
+        )
 
     def _modes(
         self, problem: MixtureProblem, fits: list[BaseMixture], rng: np.random.Generator

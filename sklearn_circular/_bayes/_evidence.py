@@ -53,4 +53,6 @@ def log_evidence(
     )
     value, error = log_integral(log_density, parts, rng)
     n_alike = np.bincount(space.kinds(length // N_COLUMNS - 1))
-    return value + float(gammaln(n_alike + 1).sum()) - problem.log_prior_mass, error
+    log_mass, mass_error = problem.log_prior_mass()
+    value += float(gammaln(n_alike + 1).sum()) - log_mass
+    return value, float(np.hypot(error, mass_error))

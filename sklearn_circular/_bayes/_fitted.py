@@ -1,9 +1,11 @@
 """What a fitted posterior answers: predictions, criteria, evidence and reports."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
 
 from sklearn_circular._angles import TWO_PI, to_radians
 from sklearn_circular._bayes import _evidence
@@ -21,6 +23,8 @@ from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 from sklearn_circular.distributions._density import Density
+
+_LARGE_ERROR = 0.3
 
 
 class FittedPosterior(MixtureWrapper):
@@ -286,6 +290,13 @@ class FittedPosterior(MixtureWrapper):
         share = float(is_usual.mean())
         n_effective = ess_of_mean(is_usual[:, :, None].astype(float))[0]
         error = np.sqrt(error**2 + (1 - share) / (share * n_effective))
+        if error > _LARGE_ERROR:
+            warnings.warn(
+                f"The log evidence has a standard error of {error:.2f}, and so large "
+                "an error may itself be too low. Raise n_draws.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
         return float(value - np.log(share) - self._deviance(0) / 2), float(error)
 
     def summary(self) -> str:

@@ -214,7 +214,7 @@ def _one_each(entry: Any, sizes: tuple[int, ...], name: str) -> list[Any]:
 def _alpha(prior: Any, name: str) -> float:
     if prior is None or (isinstance(prior, str) and prior in _NAMES):
         return 0.5 if prior == "jeffreys" else 1.0
-    return check_real(prior, f"{name} (the Dirichlet's parameter)", 0, exclusive=True)
+    return check_real(prior, f"{name} (the Dirichlet's parameter)", 1e-6, 1e9)
 
 
 def _by_column(priors: object, layout: Layout) -> dict[int, tuple[str, Any]]:

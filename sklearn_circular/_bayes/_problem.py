@@ -1,21 +1,16 @@
 """A mixture's posterior for some data, as the sampler asks for it."""
 
-from functools import cached_property
-
 import numpy as np
-from scipy.special import logsumexp
-from scipy.stats import qmc
 
 from sklearn_circular._angles import wrap
 from sklearn_circular._bayes._posterior import NODES_A_BIN, MixturePosterior
 from sklearn_circular._bayes._space import Space
+from sklearn_circular._bayes._walls import log_wall_masses
 from sklearn_circular._fitting import Sample
 from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
 from sklearn_circular._typing import BoolArray, FloatArray
 
 _FEWEST_CELLS = 128
-# Quasi-random shapes from the prior that measure how much of it the walls leave.
-_N_SHAPES, _N_TIED_SHAPES = 2**14, 2**7
 
 
 def mean_angle(angles: FloatArray) -> FloatArray:
@@ -48,7 +43,8 @@ class MixtureProblem:
 
         self._log_constants = space.log_dirichlet_constants()
         if space.log_size_prior is not None:
-            self._log_constants += space.log_size_prior - self._log_wall_masses
+            log_masses, _ = log_wall_masses(space, self.exact_target())
+            self._log_constants += space.log_size_prior - log_masses
 
     def _stand_in(self, level: int) -> Sample:
         return self._stand_ins[level] if level < self.n_stand_ins else self.sample
@@ -67,35 +63,12 @@ class MixtureProblem:
         """Return a target without a stand-in."""
         return self.target(self.n_stand_ins)
 
-    @property
-    def log_prior_mass(self) -> float:
-        """The log of the integral of the prior that the targets use."""
-        is_normalised = self.space.log_size_prior is not None
-        return 0 if is_normalised else float(self._log_wall_masses[-1])
-
-    @cached_property
-    def _log_wall_masses(self) -> FloatArray:
-        """The log of the share of the prior that is left, for each size."""
-        space, most = self.space, len(self.space.forms) - 1
-        if space.family.safest is None and np.isinf(space.min_log_widths).all():
-            return np.zeros(most + 1)
-        kinds = space.kinds(most)
-        size = int(np.unique(kinds, return_index=True)[1].max()) + 1
-        entries = [e for e in space.curved_entries(size) if e[1] != ANCHOR_COLUMN]
-        n_tied = _N_TIED_SHAPES if any(row == 0 for row, _, _ in entries) else 1
-        n_own = max(_N_SHAPES // n_tied, 2**9)
-        levels = [qmc.Sobol(N_COLUMNS, rng=n).random(n) for n in (n_tied, n_own)]
-
-        states = np.zeros((n_tied, n_own, size + 1, N_COLUMNS))
-        for row, column, curve in entries:
-            values = curve.quantiles(levels[row > 0][:, column - 2])
-            states[:, :, row, column] = values if row else values[:, None]
-        log_walls = self.exact_target().log_walls(states.reshape(n_tied * n_own, -1))
-        # Given what is tied, the components are independent.
-        each = logsumexp(log_walls.reshape(n_tied, n_own, size), axis=1) - np.log(n_own)
-        firsts = np.unique(kinds, return_index=True)[1][kinds]
-        products = np.cumsum(each[:, firsts], axis=1)
-        return np.append(0, logsumexp(products, axis=0) - np.log(n_tied))
+    def log_prior_mass(self) -> tuple[float, float]:
+        """Return the log of the integral of the targets' prior, and its error."""
+        if self.space.log_size_prior is not None:
+            return 0, 0
+        logs, error = log_wall_masses(self.space, self.exact_target())
+        return float(logs[-1]), error
 
     def measured(self, size: int) -> BoolArray:
         """Mark the entries of a state that the density is with respect to."""

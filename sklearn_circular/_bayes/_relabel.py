@@ -27,6 +27,7 @@ class Labeller:
         kinds = space.kinds(size)
         self._barriers = np.where(kinds[:, None] == kinds, 0, np.inf)
         self.are_all_distinct = len(set(kinds)) == size
+        self._has_share = space.alphas[1 : size + 1, WEIGHT_COLUMN] > 0
         self._is_own = np.isin(np.arange(N_COLUMNS), space.tied, invert=True)
 
         features = self._features(states)
@@ -43,7 +44,9 @@ class Labeller:
     def _features(self, states: FloatArray) -> FloatArray:
         rows = states.reshape(len(states), -1, N_COLUMNS)[:, 1:].copy()
         # A root steadies the variance of a weight.
-        rows[:, :, WEIGHT_COLUMN] = np.sqrt(softmax(rows[:, :, WEIGHT_COLUMN], axis=1))
+        shares = rows[:, self._has_share, WEIGHT_COLUMN]
+        if shares.size:
+            rows[:, self._has_share, WEIGHT_COLUMN] = np.sqrt(softmax(shares, axis=1))
         return rows * self._is_own
 
     def _learn(self, features: FloatArray) -> None:

@@ -20,6 +20,7 @@ from sklearn_circular.distributions._uniform import UNIFORM
 
 _QUARTILES, _QUARTILES_IN_SDS = np.array([0.25, 0.75]), 1.349
 _IMPROPER_SD = 2.0
+_LEAST_SHARE = 1e-280
 
 
 class Space:
@@ -164,9 +165,11 @@ class Space:
         size, states = tables.shape[1] - 1, np.zeros_like(tables)
         is_share = self.alphas[: size + 1, WEIGHT_COLUMN] > 0
         shares = tables[:, :, WEIGHT_COLUMN] / self.base[: size + 1, 0].clip(1e-300)
-        states[:, is_share, WEIGHT_COLUMN] = np.log(
-            shares[:, is_share].clip(margin + 1e-300)
-        )
+        shares, least = shares[:, is_share], margin + _LEAST_SHARE
+        # Below what doubles hold, the log of a share is exponential.
+        lost = rng.exponential(1 / self.alphas[: size + 1][is_share, 0], shares.shape)
+        lost *= (shares < least) & (margin == 0)
+        states[:, is_share, WEIGHT_COLUMN] = np.log(shares.clip(least)) - lost
 
         for row, column, curve in self.curved_entries(size):
             # A tied value is the same in all the rows.
@@ -178,7 +181,7 @@ class Space:
             if scale.span:
                 inset = margin * min(scale.span, 1)
                 values = values.clip(scale.low + inset, scale.low + scale.span - inset)
-            states[:, row, column] = scale.from_values(values)
+            states[:, row, column] = curve.recover(values, rng)
         return states.reshape(len(tables), -1)
 
     def _angle_offsets(self, components: FloatArray, row: int) -> FloatArray | float:

@@ -17,7 +17,7 @@ _PATIENCE = 2  # numbers of components to try past the best
 _N_RIVALS = 12  # random starts
 # A maximum this much lower in log-likelihood may still hold much of the posterior.
 _REACH = 4
-_MARGIN = 1e-2  # from a bound, where a chain's coordinate would be infinite
+_MARGINS = 1e-2, 1e-4, 1e-7  # from a bound, where a coordinate would be infinite
 _N_PRIOR_DRAWS = 2000
 
 
@@ -71,14 +71,18 @@ def to_start(
 ) -> FloatArray:
     """Return a state near one of the estimator's tables, that the priors allow."""
     model, table = fitted._make_layout().model, table.copy()
-    model.repair(table, model.tied, least=_MARGIN)
+    model.repair(table, model.tied, least=_MARGINS[0])
     size, target = model.n_components, problem.target(0)
     rows = np.zeros((size + 1, N_COLUMNS))
     rows[1:], rows[: len(table) - size] = table[:size], table[size:]
 
     def state_of(rows: FloatArray) -> tuple[float, FloatArray]:
-        states = problem.space.to_states(rows[None], rng, _MARGIN)
-        return float(target.log_densities(states)[0]), states[0]
+        states = np.vstack(
+            [problem.space.to_states(rows[None], rng, m) for m in _MARGINS]
+        )
+        values = target.log_densities(states)
+        first = np.isfinite(values).argmax()
+        return float(values[first]), states[first]
 
     value, state = state_of(rows)
     # Where only their priors tell components apart, the fit's order means nothing.

@@ -70,7 +70,8 @@ class Tuning:
         unit = precision / np.outer(scales, scales) + 1e-10 * np.eye(len(scales))
         covariance = np.linalg.inv(unit) / np.outer(scales, scales)
         n_rows = target.count_rows(len(state))
-        return cls(covariance, 0.3, level, len(scales), n_rows, problem.is_smooth)
+        n_slices = max(len(scales), 1)
+        return cls(covariance, 0.3, level, n_slices, n_rows, problem.is_smooth)
 
     def axes(self, problem: Problem, size: int) -> FloatArray:
         """Return uncorrelated shifts of a state, each by one standard deviation."""

@@ -28,6 +28,14 @@ def weigh_groups(
     rows = reader._read_rows(X, sample_weight, reset=True)
     labels, numbers = number_groups(groups, rows.is_kept, "so none to compare")
 
+    counts = np.ones(len(numbers)) if rows.weights is None else rows.weights
+    sizes = np.maximum(np.bincount(numbers), np.bincount(numbers, counts))
+    if estimator.n_components_prior is None and sizes.min() < reader.n_components:
+        raise ValueError(
+            f"Group {labels[sizes.argmin()]!r} has {sizes.min():g} rows, too few for "
+            f"{reader.n_components} components. Leave it out, or merge groups."
+        )
+
     pooled = estimator
     if not (hasattr(pooled, "posterior_") and pooled._was_fitted_to(X, sample_weight)):
         pooled = _fresh(estimator, simulation)
@@ -36,9 +44,7 @@ def weigh_groups(
     for number in range(len(labels)):
         # With zero weights for other groups, X keeps its type and its column's name.
         weights = np.zeros(len(rows.is_kept))
-        weights[rows.is_kept] = (numbers == number) * (
-            1 if rows.weights is None else rows.weights
-        )
+        weights[rows.is_kept] = (numbers == number) * counts
         fits.append(_fresh(estimator, simulation))
         fits[-1]._fit(X, weights, like=pooled)
         evidences.append(fits[-1].log_evidence())
