@@ -46,6 +46,7 @@ def jones_pewsey(kind, shapes):
         {"kind": kind},
         (12, 0, 0),
         has_rival_maxima=kind == "symmetric",
+        is_variant=kind == "symmetric",
     )
 
 
@@ -73,6 +74,7 @@ CASES = {
         [(3, -0.4), (2, 1), (5000, -1), (100, 1)],
         "InverseBatscheletMixture",
         narrow=(30, -0.4),
+        is_variant=True,
     ),
     "skewed_inverse": Case(
         distributions.InverseBatschelet,

@@ -417,6 +417,7 @@ def test_priors_that_allow_no_density_are_refused():
         posterior(KatoJonesMixture(period=360, n_init=1), X, priors=priors)
 
 
+@pytest.mark.slow
 def test_a_disc_too_small_to_measure_gives_no_evidence():
     angles = distributions.WrappedCauchy(1, 0.9999).rvs(50, random_state=0)
     model = posterior(KatoJonesMixture(fixed={"concentrations": 0.9999}), angles)

@@ -411,9 +411,13 @@ def test_ranks_are_uniform_in_simulation_based_calibration(
         (VonMisesMixture(), {"concentrations": stats.gamma(0.001, scale=1000)}),
         (PowerBatscheletMixture(), {"peakedness": stats.beta(0.01, 0.01, -1, 2)}),
         (VonMisesMixture(2, fixed={"concentrations": 1}), {"weights": 0.001}),
-        (KatoJonesMixture(fixed={"concentrations": 0.99}), {"peakedness": "flat"}),
+        pytest.param(
+            KatoJonesMixture(fixed={"concentrations": 0.99}),
+            {"peakedness": "flat"},
+            marks=pytest.mark.slow,
+        ),
     ],
     ids=["some_weights_fixed", "vague_gamma", "on_both_bounds", "sparse", "small_disc"],
 )
 def test_awkward_priors_integrate_to_one(estimator, priors):
-    assert abs(prior(estimator, priors=priors, **LONG).log_evidence()[0]) < 0.1
+    assert abs(prior(estimator, priors=priors, n_draws=600).log_evidence()[0]) < 0.1

@@ -39,12 +39,12 @@ def mixture_trial(seed, resample, method):
     )
 
 
-def grouped_trial(seed, n_resamples):
+def grouped_trial(seed):
     """Each of 60 animals has a direction of its own, about the common one of 2."""
     rng, groups = np.random.default_rng(seed), np.repeat(np.arange(60), 10)
     X = VonMises(2, 8).rvs(60, rng)[groups] + VonMises(0, 8).rvs(600, rng)
     bootstrap = BootstrapCI(
-        VonMisesMixture(n_init=1), n_resamples=n_resamples, random_state=seed
+        VonMisesMixture(n_init=1), n_resamples=400, random_state=seed
     )
     return holds(bootstrap.fit(X, groups=groups).intervals_["locations"], 2)
 
@@ -57,15 +57,9 @@ def assert_covers(hits):
     assert stats.binom.sf(counts.max() - 1, n, 0.97) > 0.005
 
 
-def test_coverage_with_groups_in_brief():
-    assert_covers([grouped_trial(seed, 100) for seed in range(80)])
-
-
 @pytest.mark.slow
 def test_coverage_with_groups():
-    assert_covers(
-        Parallel(-1)(delayed(grouped_trial)(seed, 400) for seed in range(400))
-    )
+    assert_covers(Parallel(-1)(delayed(grouped_trial)(seed) for seed in range(400)))
 
 
 @pytest.mark.slow

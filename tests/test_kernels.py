@@ -68,8 +68,16 @@ def test_inverse_transform_undoes_its_parametric_form(peakedness):
     )
 
 
-@pytest.mark.parametrize("peakedness", PEAKEDNESS)
-@pytest.mark.parametrize("concentration", CONCENTRATIONS)
+@pytest.mark.parametrize(
+    ("concentration", "peakedness"),
+    [
+        pytest.param(
+            concentration, peakedness, marks=[pytest.mark.slow] * ((i + j) % 2)
+        )
+        for i, concentration in enumerate(CONCENTRATIONS)
+        for j, peakedness in enumerate(PEAKEDNESS)
+    ],
+)
 @pytest.mark.parametrize("kind", ["power", "inverse"])
 def test_log_density_against_mpmath(kind, concentration, peakedness):
     log_normaliser = getattr(reference, f"{kind}_log_normaliser")

@@ -14,13 +14,25 @@ from sklearn_circular.distributions import Mixture
 TWO_PI = 2 * np.pi
 
 
-@pytest.fixture(
-    params=[
-        pytest.param(name, marks=[pytest.mark.slow] * case.is_variant)
+def cases(is_slow=lambda name: False):
+    return [
+        pytest.param(
+            name, marks=[pytest.mark.slow] * (case.is_variant or is_slow(name))
+        )
         for name, case in CASES.items()
         if case.estimator
     ]
+
+
+# One family with three shapes is enough for a quick run of what fits each key in turn.
+slow_if_many_shapes = pytest.mark.parametrize(
+    "case",
+    cases(lambda name: len(CASES[name].shapes[0]) > 2 and name != "skewed_inverse"),
+    indirect=True,
 )
+
+
+@pytest.fixture(params=cases())
 def case(request):
     return CASES[request.param]
 
@@ -117,6 +129,7 @@ def test_weights_equal_repeated_rows(make, X, rng):
     assert_allclose(weighted.aic(X, counts), repeated.aic(repeated_rows))
 
 
+@slow_if_many_shapes
 def test_every_parameter_can_be_fixed(case, make, X):
     free = make(2).fit(X)
     for key, values in free.params_.items():
@@ -138,6 +151,7 @@ def test_every_parameter_can_be_fixed(case, make, X):
     assert_same_fit(frozen, free, atol=0)
 
 
+@slow_if_many_shapes
 def test_every_parameter_can_be_tied(make, X):
     free = make(2).fit(X)
     for key in free.params_:

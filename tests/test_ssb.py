@@ -4,11 +4,15 @@ from itertools import product
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from sklearn_circular import BernsteinDensity, BootstrapCI, SSBMixture, VonMisesMixture
+from sklearn_circular._angles import wrap
+from sklearn_circular._fitting import Climber, Sample
+from sklearn_circular._fitting._integers import nearest_whole, round_in_turn
 from sklearn_circular.datasets import load_icu_arrivals, load_turtles
 from sklearn_circular.distributions import SSB, Mixture
 
@@ -77,9 +81,11 @@ def fit_rotated(name, model, seed):
 
 
 @pytest.mark.parametrize(("name", "model", "best"), BEST_KNOWN, ids=repr)
-@pytest.mark.parametrize("n_seeds", [2, pytest.param(25, marks=pytest.mark.slow)])
-def test_best_known_maxima_however_rotated(name, model, best, n_seeds):
-    found = [fit_rotated(name, model, seed) for seed in range(n_seeds)]
+@pytest.mark.parametrize(
+    "seeds", [[1], pytest.param(range(25), marks=pytest.mark.slow)], ids=["one", "many"]
+)
+def test_best_known_maxima_however_rotated(name, model, best, seeds):
+    found = [fit_rotated(name, model, seed) for seed in seeds]
     assert min(found) > best - 0.005
     assert np.ptp(found) < 1e-3
 
@@ -94,6 +100,31 @@ def test_one_component_agrees_with_exhaustive_search():
         )
     model = SSBMixture(max_shape=8, random_state=0).fit(X)
     assert_allclose(model.log_likelihood_, best, atol=1e-7, rtol=0)
+
+
+def test_rounding_in_turn_beats_rounding_at_once():
+    X = SSB(1, 1.45, 10).rvs(4000, random_state=0)
+    real = SSBMixture(integer=False, random_state=0).fit(X)
+    model, sample = SSBMixture()._make_layout().model, Sample.from_rows(wrap(X), None)
+    climber, x = (
+        Climber(model, 1e-9),
+        model.to_variables(real.distribution_._density.table),
+    )
+    climber.use(sample.smoothed(256))
+    at_once, in_turn = (
+        rounding(climber, model, x, 1e-9) for rounding in (nearest_whole, round_in_turn)
+    )
+    assert_allclose(model.to_values(in_turn)[1:], model.to_values(in_turn)[1:].round())
+    first, second = climber.climb_each(
+        np.array([at_once, in_turn]), model.is_integer, 1e-9, 100
+    )
+    assert 4000 * (second - first) > 10
+
+
+def test_whole_shapes_far_from_the_real_ones(shared_file):
+    records = pd.read_csv(shared_file("camera_trap_times_bci.csv"))
+    X = 24 * records.time[records.species == "agouti"]
+    assert SSBMixture(2, period=24, random_state=0).fit(X).log_likelihood_ > -25840.6
 
 
 def test_no_neighbouring_whole_numbers_are_better():

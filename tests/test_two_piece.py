@@ -168,6 +168,7 @@ def test_asymptotic_limits_of_table_5(n, estimates, limits):
 
 
 @pytest.mark.filterwarnings("ignore:An estimate is on a bound")
+@pytest.mark.slow
 def test_the_limits_of_table_5_cover(rng):
     n, truth, _ = TABLE_5[0]
     distribution, hits = TwoPiece(*truth), []

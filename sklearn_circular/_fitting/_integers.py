@@ -35,6 +35,26 @@ def nearest_whole(
     return np.where(model.is_integer, model.from_values(values), x)
 
 
+def round_in_turn(
+    climber: Climber, model: Model, x: FloatArray, min_width: float
+) -> FloatArray:
+    """Round one variable at a time, up or down, and let the others make up for it.
+
+    The least goes first, since a step of one changes it most.
+    """
+    held = np.zeros(len(x), dtype=bool)
+    while (is_left := model.is_integer & ~held).any():
+        index = np.where(is_left, x, np.inf).argmin()
+        held[index], starts = True, np.tile(x, (2, 1))
+        for start, to_whole in zip(starts, (np.floor, np.ceil), strict=True):
+            start[index] = model.from_values(to_whole(model.to_values(x)))[index]
+        starts = starts.clip(model.lower, model.upper)
+        x = starts[
+            climber.climb_each(starts, held, _SCREEN_TOL, _SCREEN_MAX_ITER).argmax()
+        ]
+    return nearest_whole(climber, model, x, min_width)
+
+
 def promising_neighbours(
     climber: Climber,
     model: Model,

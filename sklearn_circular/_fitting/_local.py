@@ -8,7 +8,11 @@ from sklearn_circular._angles import wrap
 from sklearn_circular._fitting._climber import Climber, Outcome
 from sklearn_circular._fitting._cusps import pin_to_data
 from sklearn_circular._fitting._flat import turn_flat_components
-from sklearn_circular._fitting._integers import nearest_whole, promising_neighbours
+from sklearn_circular._fitting._integers import (
+    nearest_whole,
+    promising_neighbours,
+    round_in_turn,
+)
 from sklearn_circular._fitting._jumps import pin_beside_data
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
@@ -30,6 +34,7 @@ _FINISHING_STEPS = 25
 _ITERATIONS_PER_ROUND = 80
 # On more distinct angles, neighbouring whole numbers are screened on a stand-in.
 _MOST_TO_SCREEN = 2000
+_COSTLY_ROUNDING = 3  # in total log-likelihood
 _HOPELESS = -10  # a mean log-likelihood
 _NEEDLE_WIDTH, _NEEDLE_ROWS = 0.1, 12
 
@@ -175,6 +180,12 @@ class LocalSearch:
             x, *self._ascend(sample, x, model.is_integer, self.max_iter)
         )
         screen = sample if len(sample) <= _MOST_TO_SCREEN else self.guide_for(sample)
+        if (fit.value - best.value) * sample.n_rows > _COSTLY_ROUNDING:
+            climber.use(self.guide_for(sample))
+            x = round_in_turn(climber, model, self._begin(fit.table), self.min_width)
+            climber.forget()
+            ascent = self._ascend(sample, x, model.is_integer, self.max_iter)
+            best = max(best, self._report(x, *ascent), key=lambda fit: fit.value)
         while True:
             climber.use(screen)
             held = self._held_in(best) if screen is sample else model.is_integer
