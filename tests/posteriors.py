@@ -5,8 +5,18 @@ import warnings
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from sklearn_circular import BayesianMixture
+from sklearn_circular import BayesianMixture, VonMisesMixture
 from sklearn_circular._mcmc._diagnostics import ess_of_mean
+from sklearn_circular.distributions import Mixture, Uniform, VonMises
+
+TRUTH = Mixture(
+    [VonMises(358, 12, 360), VonMises(120, 5, 360), Uniform(360)], [5, 4, 1]
+)
+X = TRUTH.rvs(300, random_state=0)
+
+
+def two_peaks(**arguments):
+    return VonMisesMixture(2, period=360, n_init=3, **arguments)
 
 
 def posterior(estimator, X, sample_weight=None, **arguments):

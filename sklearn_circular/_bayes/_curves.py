@@ -23,7 +23,7 @@ _SPACING = 0.1  # of knots
 _NEAREST = 1e-9
 # Beyond that, the log of a usual density is a straight line. Knots lie at these drops.
 _TAIL_DROPS = np.arange(41.0)
-_LEAST_SHARE = 1e-280  # of a span
+LEAST_SHARE = 1e-280  # of a span
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Scale:
         """Undo ``to_values``. A value on a bound is moved just inside."""
         if not self.span:
             return values
-        return logit(np.clip((values - self.low) / self.span, _LEAST_SHARE, 1 - 2**-53))
+        return logit(np.clip((values - self.low) / self.span, LEAST_SHARE, 1 - 2**-53))
 
     def log_slope(self, x: FloatArray) -> FloatArray:
         """Return the log of the derivative of ``to_values``."""
@@ -108,7 +108,7 @@ class Curve:
         for side, rate, bound in zip(
             (-1, 1), self.rates, (scale.low, scale.low + scale.span), strict=True
         ):
-            resolved = 2**-50 * max(abs(bound) / scale.span, side) + 2 * _LEAST_SHARE
+            resolved = 2**-50 * max(abs(bound) / scale.span, side) + 2 * LEAST_SHARE
             edge = -side * logit(resolved)
             if rate and (is_lost := side * x > side * edge).any():
                 x[is_lost] = edge + side * rng.exponential(1 / rate, is_lost.sum())

@@ -15,7 +15,8 @@ from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._family import Family, stack_forms
 from sklearn_circular.distributions._uniform import UNIFORM
 
-_VALUES_AT_ONCE = 2**19
+# Each block repeats the normalisers, so it is long unless the draws are very many.
+_BLOCK_LENGTH, _MOST_VALUES = 256, 2**23
 # A draw takes a millisecond to prepare for sampling, and chains have few more that are
 # independent.
 _MOST_DRAWS_TO_SAMPLE = 1000
@@ -67,8 +68,7 @@ class Predictive:
             rows = slice(row, row + 1)
             tables = np.ascontiguousarray(self._tables[self._sizes == self._size, rows])
             sizes = np.ones(len(tables), dtype=np.intp)
-        # Each block repeats the normalisers, so it must not be too short.
-        length = max(_VALUES_AT_ONCE // len(tables), 256)
+        length = min(_BLOCK_LENGTH, _MOST_VALUES // len(tables))
         for start in range(0, len(angles), length):
             block = slice(start, start + length)
             yield _kernels.log_densities(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from sklearn_circular._angles import TWO_PI, wrap
-from sklearn_circular._bayes._curves import Curve
+from sklearn_circular._bayes._curves import LEAST_SHARE, Curve
 from sklearn_circular._bayes._posterior import WINDOW_IN_SDS
 from sklearn_circular._bayes._priors import Priors
 from sklearn_circular._kernels import (
@@ -20,7 +20,6 @@ from sklearn_circular.distributions._uniform import UNIFORM
 
 _QUARTILES, _QUARTILES_IN_SDS = np.array([0.25, 0.75]), 1.349
 _IMPROPER_SD = 2.0
-_LEAST_SHARE = 1e-280
 
 
 class Space:
@@ -165,7 +164,7 @@ class Space:
         size, states = tables.shape[1] - 1, np.zeros_like(tables)
         is_share = self.alphas[: size + 1, WEIGHT_COLUMN] > 0
         shares = tables[:, :, WEIGHT_COLUMN] / self.base[: size + 1, 0].clip(1e-300)
-        shares, least = shares[:, is_share], margin + _LEAST_SHARE
+        shares, least = shares[:, is_share], margin + LEAST_SHARE
         # Below what doubles hold, the log of a share is exponential.
         lost = rng.exponential(1 / self.alphas[: size + 1][is_share, 0], shares.shape)
         lost *= (shares < least) & (margin == 0)
@@ -189,8 +188,6 @@ class Space:
         components = np.ascontiguousarray(components)
         if row == 0:
             return -self.family.anchor_shifts(components)
-        return (
-            self.family.measure(Measure.MODE, components)
-            if self.family.has_jumps
-            else 0
-        )
+        if self.family.has_jumps:
+            return self.family.measure(Measure.MODE, components)
+        return 0

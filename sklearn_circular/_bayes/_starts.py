@@ -14,6 +14,7 @@ from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._typing import FloatArray
 
 _PATIENCE = 2  # numbers of components to try past the best
+_MOST_TO_SEARCH = 4  # for more components, a full search costs more than the chains
 _N_RIVALS = 12  # random starts
 # A maximum this much lower in log-likelihood may still hold much of the posterior.
 _REACH = 4
@@ -32,6 +33,8 @@ def fit_by_size(
     scores: list[float] = []
     for size in np.flatnonzero(np.isfinite(log_size_prior)).tolist():
         fitted = clone(estimator).set_params(n_components=size, init=None)
+        if size > _MOST_TO_SEARCH and fitted.n_init == "auto":
+            fitted.set_params(n_init=_N_RIVALS)
         sample = fitted._fit(X, sample_weight)[2]
         cost = max(np.log(sample.n_rows) / 2, 1) * fitted.n_parameters_
         fits.append(fitted)
