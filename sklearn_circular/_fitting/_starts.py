@@ -196,14 +196,16 @@ class Starts:
         peaks = table.copy()
         peaks[:, ANCHOR_COLUMN] += self._modes(table)
         evenly = self._angles[0] + (np.arange(_N_ORIGINS) + 0.5) * TWO_PI / _N_ORIGINS
-        for side, places in [(0, evenly), (-1, self._places), (1, self._places)]:
-            for place in places:
+        # A narrow and a wide spare climb to different maxima, so each gets its turn.
+        for side, breadth in [(0, 0), *product((-1, 1), (0, 0.5))]:
+            for place in self._places if side else evenly:
                 moved, known = peaks.copy(), model.fixed.copy()
                 known[free, ANCHOR_COLUMN] = place + side * _ASIDE
                 if side:
                     row = free[self._pick(1 / (table[free, WEIGHT_COLUMN] + 0.1))]
                     moved[row, ANCHOR_COLUMN] = place
-                    self._reshape(moved, [row], 0.1 ** rng.random(1), model.fixed)
+                    width = 0.1 ** (1 - breadth - rng.random(1) / 2)
+                    self._reshape(moved, [row], width, model.fixed)
                 self._anchor(moved, known)
                 yield moved
 
