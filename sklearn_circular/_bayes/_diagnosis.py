@@ -48,12 +48,9 @@ def check_components_are_alike(estimator: BaseMixture, priors: object) -> Layout
 
 def check_has_room(layout: Layout) -> None:
     """Raise if fixed values leave the free shapes of a component just one point."""
-    model, safest = layout.model, layout.family.safest
-    if safest is None:
-        return
-    table, block = model.base.copy(), (slice(model.n_components), model.shape_columns)
-    table[block] = safest(model.fixed[block])
-    is_pinched = (model.slacks(table) < 1e-6) & np.isnan(model.fixed[block]).any(axis=1)
+    model = layout.model
+    is_free = np.isnan(model.fixed[: model.n_components, model.shape_columns])
+    is_pinched = (model.greatest_slacks() < 1e-6) & is_free.any(axis=1)
     if is_pinched.any():
         raise ValueError(
             f"The values in fixed leave component {is_pinched.argmax()} only one valid "

@@ -19,6 +19,7 @@ from sklearn_circular._mcmc import run_chains
 from sklearn_circular._mcmc._diagnostics import MIN_DRAWS, check_convergence, diagnose
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
+from sklearn_circular._mixture._wrapper import seeded_clone
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 
@@ -204,7 +205,7 @@ class BayesianMixture(FittedPosterior):
         fit_seed, self._seed = rng.integers(2**32, size=2).tolist()
         self._priors = copy.deepcopy(self.priors)
         self._levels = tail_levels(self.confidence_level)
-        fits = [self._seeded_clone(fit_seed)]
+        fits = [seeded_clone(self.estimator, fit_seed)]
         if self.n_components_prior is None:
             self._log_size_prior = None
             fits[0]._fit(X, weights)

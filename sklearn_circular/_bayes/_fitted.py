@@ -198,6 +198,14 @@ class FittedPosterior(MixtureWrapper):
         measure = self._sample().log_measure(self.estimator_.distribution_.period)
         return -2 * float(self._counts.sum()) * (mean_log_likelihood + measure)
 
+    def _waic_and_dic3(self) -> tuple[float, float]:
+        """Return both, from one pass over the rows and draws."""
+        means = self._predictive().pointwise(self._sample())
+        return (
+            self._deviance(means.log_mean - means.variance),
+            self._deviance(2 * means.mean - means.log_mean),
+        )
+
     def waic(self) -> float:
         """Return the widely applicable information criterion of Watanabe (2010).
 
@@ -207,8 +215,7 @@ class FittedPosterior(MixtureWrapper):
             On the deviance scale, so lower is better. Its penalty is the posterior
             variance of each row's log-likelihood.
         """
-        means = self._predictive().pointwise(self._sample())
-        return self._deviance(means.log_mean - means.variance)
+        return self._waic_and_dic3()[0]
 
     def dic3(self) -> float:
         """Return the DIC3 of Celeux et al. (2006), which does not depend on labels.
@@ -218,8 +225,7 @@ class FittedPosterior(MixtureWrapper):
         float
             On the deviance scale, so lower is better.
         """
-        means = self._predictive().pointwise(self._sample())
-        return self._deviance(2 * means.mean - means.log_mean)
+        return self._waic_and_dic3()[1]
 
     def dic(self) -> float:
         """Return the deviance information criterion of Spiegelhalter et al. (2002).

@@ -27,7 +27,7 @@ from sklearn_circular._checks import (
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
-from sklearn_circular._mixture._wrapper import MixtureWrapper
+from sklearn_circular._mixture._wrapper import MixtureWrapper, seeded_clone
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
@@ -155,9 +155,8 @@ class BootstrapCI(MixtureWrapper):
             rng = as_generator(self.random_state)
             fit_seed, *seeds = rng.integers(2**32, size=1 + self.n_resamples).tolist()
 
-            self._adopt(
-                self._seeded_clone(fit_seed).fit(X, sample_weight=sample_weight)
-            )
+            estimator = seeded_clone(self.estimator, fit_seed)
+            self._adopt(estimator.fit(X, sample_weight=sample_weight))
             self._estimates = self._estimate()
             resampler = self._make_resampler(X, sample_weight, groups)
             self._run(resampler, seeds)

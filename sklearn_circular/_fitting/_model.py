@@ -205,6 +205,14 @@ class Model:
         """Return a number for each component that is negative if it is no density."""
         return measure_each(Measure.SLACK, self.forms, table)[: self.n_components]
 
+    def greatest_slacks(self) -> FloatArray:
+        """Return the ``slacks`` that the fixed values allow at best."""
+        if self.family.safest is None:
+            return np.full(self.n_components, np.inf)
+        table, block = self.base.copy(), (slice(self.n_components), self.shape_columns)
+        table[block] = self.family.safest(self.fixed[block])
+        return self.slacks(table)
+
     def repair(
         self, table: FloatArray, held: Collection[int] = (), least: float = 0
     ) -> None:

@@ -49,15 +49,11 @@ class Layout:
         self.model = Model(
             self.family, self._in_radians(self.fixed), self.tied, self.background
         )
-        if self.family.safest is not None:
-            table = self.model.base.copy()
-            shapes = slice(self.n_components), self.model.shape_columns
-            table[shapes] = self.family.safest(self.fixed[shapes])
-            if len(rows := np.flatnonzero(self.model.slacks(table) < -1e-9)):
-                raise ValueError(
-                    f"The values in fixed leave component {rows[0]} no valid density. "
-                    "See the distribution's documentation for its parameter space."
-                )
+        if len(rows := np.flatnonzero(self.model.greatest_slacks() < -1e-9)):
+            raise ValueError(
+                f"The values in fixed leave component {rows[0]} no valid density. "
+                "See the distribution's documentation for its parameter space."
+            )
 
     def range_of(self, key: str) -> tuple[float, float]:
         """Return the least and the greatest value that a result can have."""

@@ -19,6 +19,14 @@ from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 
 
+def seeded_clone(estimator: BaseMixture, seed: int) -> BaseMixture:
+    """Return a clone of an estimator, with this seed if it has none."""
+    fresh = clone(estimator)
+    if fresh.random_state is None:
+        fresh.set_params(random_state=seed)
+    return fresh
+
+
 class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
     """Passes scoring, prediction and sampling on to ``estimator_``."""
 
@@ -75,13 +83,6 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
                 f"{self.estimator!r}. In a Pipeline, make {type(self).__name__} the "
                 "last step."
             )
-
-    def _seeded_clone(self, seed: int) -> BaseMixture:
-        """Return a clone of the estimator, with this seed if it has none."""
-        estimator = clone(self.estimator)
-        if estimator.random_state is None:
-            estimator.set_params(random_state=seed)
-        return estimator
 
     def _adopt(self, fitted: BaseMixture) -> None:
         self.estimator_ = fitted

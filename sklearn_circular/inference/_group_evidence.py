@@ -53,12 +53,13 @@ def weigh_groups(
     layout, levels = pooled.estimator_._make_layout(), tail_levels(confidence_level)
     # If their number is unknown, one group's components are not another's.
     comparable = labels if estimator.n_components_prior is None else []
-    for fitted in fits[: len(comparable)]:
+    if comparable:
         kinds = pooled._problem().space.kinds(layout.n_components)
         matcher = LabelMatcher(
             layout.model, pooled._sample(), pooled._median_table(), kinds
         )
-        fitted._relabel(matcher.match(fitted._median_table()))
+        for fitted in fits:
+            fitted._relabel(matcher.match(fitted._median_table()))
     medians, draws = [f.medians_ for f in fits], [f._draws_by_label() for f in fits]
     return GroupEvidence(
         float(values[1:].sum() - values[0]),

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
-from sklearn.base import clone
 
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap import _intervals
@@ -16,6 +15,7 @@ from sklearn_circular._estimator_tools import progress_bar
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._refit import Refitter
+from sklearn_circular._mixture._wrapper import seeded_clone
 from sklearn_circular._typing import Seed
 from sklearn_circular.inference import _information
 from sklearn_circular.inference._contrasts import Values, contrasts
@@ -151,9 +151,7 @@ def _pooled_problem(
         if problem.is_training_data:
             problem.require_maximum()
             return problem
-    fresh = clone(estimator)
-    if fresh.random_state is None:
-        fresh.set_params(random_state=seed)
+    fresh = seeded_clone(estimator, seed)
     problem = Problem(fresh.fit(X, sample_weight=sample_weight), X, sample_weight)
     problem.require_maximum()
     return problem

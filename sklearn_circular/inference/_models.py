@@ -93,7 +93,7 @@ def _posterior_columns(
                 "for those. Pass the X and sample_weight of fit, or compare the "
                 "models' score on new rows."
             )
-        row[:] = *estimator.log_evidence(), estimator.waic(), estimator.dic3()
+        row[:] = *estimator.log_evidence(), *estimator._waic_and_dic3()
     if np.isnan(values).all():
         return {}
     evidences, errors, waic, dic3 = values.T
