@@ -21,6 +21,8 @@ def mean_angle(angles: FloatArray) -> FloatArray:
 class MixtureProblem:
     """The posterior, given a sample that stands for ``total`` rows."""
 
+    has_own_moves = False
+
     def __init__(self, space: Space, sample: Sample, total: float) -> None:
         self.space, self.sample, self.total = space, sample, total
         family, size = space.family, len(space.forms) - 1

@@ -61,7 +61,7 @@ class _Stretch(NamedTuple):
     states: FloatArray
     n_divergent: int
     work: float  # of a draw
-    slice_work: float
+    move_work: float  # of the move that hotter chains rely on
 
 
 def _samplers(problem: Problem, chain: _Chain, leaps: FloatArray) -> list[Sampler]:
@@ -75,6 +75,8 @@ def _samplers(problem: Problem, chain: _Chain, leaps: FloatArray) -> list[Sample
         target, plan = problem.heated(tuning.level, power), tuning.hot_plan(problem)
         samplers.append(Sampler(target, rng, state, plan, axes[:0], leaps, 1))
         samplers[-2].hotter = samplers[-1]
+    for sampler in samplers:
+        sampler.n_usual = tuning.n_rows
     return samplers
 
 
@@ -89,7 +91,8 @@ def _advance(
         tuning = tuning.with_effort(problem, sampler, states)
     if stage not in (_Stage.SETTLE, _Stage.DRAW) and not tuning.powers:
         tuning = tuning.with_scales(problem, states)
-    tried, _, work = sampler.tallies[Move.ONE_VARIABLE]
+    move = Move.SWEEP if problem.has_own_moves else Move.ONE_VARIABLE
+    tried, _, work = sampler.tallies[move]
     return _Stretch(
         _Chain([rung.state for rung in ladder], tuning, chain.rng),
         states,
@@ -102,8 +105,8 @@ def _advance(
 def _with_ladders(problem: Problem, stretches: list[_Stretch]) -> list[_Chain]:
     time = correlation_time(problem, [stretch.states for stretch in stretches])
     return [
-        replace(chain, tuning=chain.tuning.with_ladder(problem, time, slice_work))
-        for chain, *_, slice_work in stretches
+        replace(chain, tuning=chain.tuning.with_ladder(problem, time, move_work))
+        for chain, *_, move_work in stretches
     ]
 
 

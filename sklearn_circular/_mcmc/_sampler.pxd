@@ -25,3 +25,4 @@ cdef class Target:
     cdef double row_proposal(self, const double *x, int n, int row) noexcept nogil
     cdef double split(self, double *x, int n, bitgen_t *rng) noexcept nogil
     cdef double merge(self, double *x, int n) noexcept nogil
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil

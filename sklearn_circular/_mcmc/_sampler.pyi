@@ -24,7 +24,8 @@ class Move(IntEnum):
     LEAP = 5
     BIRTH_OR_DEATH = 6
     SPLIT_OR_MERGE = 7
-    ALONG_AXIS = 8
+    SWEEP = 8
+    ALONG_AXIS = 9
 
 class Sampler:
     target: Target
@@ -32,6 +33,7 @@ class Sampler:
     n_divergent: float
     n_kept: float
     hotter: Sampler | None
+    n_usual: int
     def __init__(
         self,
         target: Target,

@@ -58,6 +58,7 @@ cpdef enum Move:
     LEAP
     BIRTH_OR_DEATH
     SPLIT_OR_MERGE
+    SWEEP
     ALONG_AXIS  # this and the numbers above it: along the first axis, the second, ...
 
 
@@ -79,6 +80,7 @@ cdef class Sampler(Walker):
     cdef double[::1] before
     cdef double excess, offered, offered_excess
     cdef public Sampler hotter
+    cdef public int n_usual  # the usual number of rows, which sets a sweep's length
 
     cdef bint adapts
     cdef readonly double step
@@ -90,12 +92,13 @@ cdef class Sampler(Walker):
 
     def __init__(self, Target target, generator, state, plan, axes, leaps, double step):
         super().__init__(target, generator)
-        self.n = target.count_rows(len(state))
+        self.n = self.n_usual = target.count_rows(len(state))
         np.asarray(self.x)[: len(state)] = state
         self.before = np.zeros_like(self.x)
         self.plan = np.array(plan, dtype=np.intc)
         self.axes, self.leaps = axes, leaps
-        self.trajectory, self.langevin = Trajectory(self, axes), Langevin(self)
+        self.trajectory = Trajectory(self, axes)
+        self.langevin = Langevin(self) if LANGEVIN in plan else None
         self.step = self.first_step = step
         self.tally = np.zeros((ALONG_AXIS + 1, 3))
         self.value = self.evaluate(&self.x[0], self.n, NULL)
@@ -184,6 +187,9 @@ cdef class Sampler(Walker):
             acceptance = self.swap_rows()
         elif move == LEAP:
             acceptance = self.leap(&self.leaps[self.pick(self.leaps.shape[0]), 0])
+        elif move == SWEEP:
+            self.n = self.target.sweep(&self.x[0], self.n, self.n_usual, self.rng)
+            self.value, acceptance = self.evaluate(&self.x[0], self.n, NULL), 1
         elif move < ALONG_AXIS:
             acceptance = self.jump(move == SPLIT_OR_MERGE)
         else:

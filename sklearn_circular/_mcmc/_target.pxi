@@ -44,6 +44,14 @@ cdef class Target:
         """Join the last two rows. Return minus what the reverse split returns."""
         return -INFINITY
 
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil:
+        """Make the model's own moves in place, and return the new number of rows.
+
+        How many it makes may depend on ``n_usual``, but not on ``n``. If there is a
+        stand-in, they must together be reversible.
+        """
+        return n
+
     def log_densities(self, const double[:, ::1] states):
         """Return the exact log-density of each state."""
         cdef int n = self.count_rows(states.shape[1])

@@ -31,6 +31,7 @@ class Problem(Protocol):
     is_smooth: bool  # whether gradients are a good guide
     can_redraw: bool  # whether rows can be proposed afresh
     can_swap: bool  # whether exchanging two rows gives a different state
+    has_own_moves: bool  # whether the target's sweep replaces all other moves
 
     def target(self, level: int) -> Target:
         """Return a target with the stand-in of this fineness; past the last, none."""
@@ -46,6 +47,11 @@ class Problem(Protocol):
 
     def invariants(self, states: FloatArray) -> FloatArray:
         """Return summaries of each state that do not depend on the order of rows."""
+
+
+def _has_scales(problem: Problem) -> bool:
+    """Say whether the moves are shaped by a covariance of the whole state."""
+    return not problem.can_jump and not problem.has_own_moves
 
 
 @dataclass(frozen=True)
@@ -65,17 +71,19 @@ class Tuning:
     def guess(cls, problem: Problem, state: FloatArray, level: int) -> Self:
         """Take the scales from the curvature at a state."""
         target, measured = problem.target(level), problem.measured(len(state))
+        n_rows = target.count_rows(len(state))
+        if problem.has_own_moves:
+            return cls(np.zeros((0, 0)), 1, level, int(measured.sum()), n_rows, False)
         precision = target.derivatives(state)[2][np.ix_(measured, measured)]
         scales = np.sqrt(np.diag(precision))
         unit = precision / np.outer(scales, scales) + 1e-10 * np.eye(len(scales))
         covariance = np.linalg.inv(unit) / np.outer(scales, scales)
-        n_rows = target.count_rows(len(state))
         n_slices = max(len(scales), 1)
         return cls(covariance, 0.3, level, n_slices, n_rows, problem.is_smooth)
 
     def axes(self, problem: Problem, size: int) -> FloatArray:
         """Return uncorrelated shifts of a state, each by one standard deviation."""
-        if problem.can_jump:
+        if not _has_scales(problem):
             return np.zeros((0, size))
         scales = np.sqrt(np.diag(self.covariance))
         variances, vectors = np.linalg.eigh(self.covariance / np.outer(scales, scales))
@@ -86,6 +94,8 @@ class Tuning:
 
     def plan(self, problem: Problem, can_leap: bool) -> list[int]:
         """Return the moves of one iteration."""
+        if problem.has_own_moves:
+            return [Move.SWEEP]
         moves: list[int] = [Move.ONE_VARIABLE] * self.n_slices
         if problem.can_jump:
             moves += [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (4 * self.n_rows)
@@ -99,10 +109,12 @@ class Tuning:
         return moves
 
     def _n_variables(self, problem: Problem) -> int:
-        return self.n_slices if problem.can_jump else len(self.covariance)
+        return len(self.covariance) if _has_scales(problem) else self.n_slices
 
     def hot_plan(self, problem: Problem) -> list[int]:
         """Return the moves of a hotter chain: those that need no scales."""
+        if problem.has_own_moves:
+            return [Move.SWEEP]
         moves: list[int] = [Move.ONE_VARIABLE] * (1 + self._n_variables(problem) // 2)
         moves += [Move.REDRAW] * (problem.can_redraw * self.n_rows)
         return moves + [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (
@@ -127,7 +139,7 @@ class Tuning:
                 n_rows=n_rows,
                 uses_langevin=problem.is_smooth and bool(is_useful),
             )
-        if problem.is_smooth:
+        if problem.is_smooth and not problem.has_own_moves:
             # Long trajectories betray a funnel or a ridge, which slices do not mind.
             costs = work / np.maximum(tried, 1)
             share = costs[Move.NO_U_TURN] / costs[Move.ONE_VARIABLE] / 2
@@ -138,7 +150,7 @@ class Tuning:
 
     def with_scales(self, problem: Problem, states: FloatArray) -> Self:
         """Blend the covariance of a stretch of the chain with the one so far."""
-        if problem.can_jump:
+        if not _has_scales(problem):
             return self
         deviations, weight = problem.deviations(states), 5 + len(self.covariance)
         # Unlike a matrix product, this rounds alike with any number of threads.
@@ -146,7 +158,7 @@ class Tuning:
         covariance = (scatter + weight * self.covariance) / (len(states) + weight)
         return replace(self, covariance=covariance)
 
-    def with_ladder(self, problem: Problem, time: float, slice_work: float) -> Self:
+    def with_ladder(self, problem: Problem, time: float, move_work: float) -> Self:
         """Add hotter chains, if there may be several modes and they cost little."""
         # Under an improper prior, a hot chain would have no distribution.
         if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
@@ -155,7 +167,8 @@ class Tuning:
         depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))
         n_rungs = int(np.ceil(depth * np.sqrt(n_variables) / _RUNG))
         budget = _MOST_WORK / (1 if time >= _SLUGGISH_TIME else 20)
-        if n_rungs * (1 + n_variables / 2) * slice_work > budget:
+        n_moves = 1 if problem.has_own_moves else 1 + n_variables / 2
+        if n_rungs * n_moves * move_work > budget:
             return self
         powers = np.exp(-np.linspace(0, depth, n_rungs + 1)[1:])
         return replace(self, powers=tuple(powers.tolist()))
