@@ -11,24 +11,27 @@ from numpy.typing import ArrayLike
 
 from sklearn_circular._angles import TWO_PI, from_radians, to_radians
 from sklearn_circular._checks import (
+    InvalidTypeError,
     as_generator,
     check_finite_array,
     check_integer,
     check_real,
 )
+from sklearn_circular._directions import check_vectors
 from sklearn_circular._persistence import stamp, unstamp
 from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular.distributions import _level_sets
 from sklearn_circular.distributions._density import Density
+from sklearn_circular.distributions._sphere import SphereDensity
 
 
 @dataclasses.dataclass(frozen=True)
 class Distribution(ABC):
-    """A distribution of angles. Subclasses are frozen dataclasses with a period."""
+    """A distribution of angles or unit vectors. Subclasses are frozen dataclasses."""
 
     @property
     def _period(self) -> float:
-        return self.__dict__["period"]
+        return self.__dict__.get("period", TWO_PI)
 
     @abstractmethod
     def _build_density(self) -> Density:
@@ -36,7 +39,17 @@ class Distribution(ABC):
 
     @cached_property
     def _density(self) -> Density:
+        if self._sphere is not None:
+            raise angles_only(self)
         return self._build_density()
+
+    def _build_sphere(self) -> SphereDensity | None:
+        """Express a distribution of unit vectors. One of angles returns None."""
+        return None
+
+    @cached_property
+    def _sphere(self) -> SphereDensity | None:
+        return self._build_sphere()
 
     def __getstate__(self) -> dict[str, Any]:
         return stamp({f.name: getattr(self, f.name) for f in dataclasses.fields(self)})
@@ -50,13 +63,16 @@ class Distribution(ABC):
         Parameters
         ----------
         x : array-like
-            Angles. Any real value is one.
+            Any real angles or, on a sphere, unit vectors along the last axis.
 
         Returns
         -------
         ndarray
-            Log-density per unit of the angles, with the shape of ``x``.
+            Log-density of each, per unit of the angles or of surface area.
         """
+        if self._sphere is not None:
+            points, shape = check_vectors(x, "x", self._sphere.dimension)
+            return self._sphere.log_density(points).reshape(shape)[()]
         radians = to_radians(check_finite_array(x, "x"), self._period)
         values = self._density.log_density(radians.ravel())
         values += np.log(TWO_PI / self._period)
@@ -68,12 +84,12 @@ class Distribution(ABC):
         Parameters
         ----------
         x : array-like
-            Angles. Any real value is one.
+            Any real angles or, on a sphere, unit vectors along the last axis.
 
         Returns
         -------
         ndarray
-            Density per unit of the angles, with the shape of ``x``.
+            Density of each, per unit of the angles or of surface area.
         """
         return np.exp(self.logpdf(x))
 
@@ -151,23 +167,26 @@ class Distribution(ABC):
     def rvs(
         self, size: int | tuple[int, ...] | None = None, random_state: Seed = None
     ) -> FloatArray:
-        """Draw angles.
+        """Draw angles or, on a sphere, unit vectors.
 
         Parameters
         ----------
         size : int or tuple of int, default=None
-            Shape of the result. None gives a single number.
+            Shape of the result. None gives a single draw.
         random_state : int, RandomState or Generator, default=None
             Source of the random numbers.
 
         Returns
         -------
         ndarray
-            Independent draws in ``[0, period)``.
+            Independent draws in ``[0, period)``. Vectors add a last axis.
         """
         lengths = () if size is None else size if np.iterable(size) else (size,)
         shape = [check_integer(length, "size", 0) for length in lengths]
-        radians, _ = self._density.draw(int(np.prod(shape)), as_generator(random_state))
+        count, rng = int(np.prod(shape)), as_generator(random_state)
+        if (sphere := self._sphere) is not None:
+            return sphere.draw(count, rng)[0].reshape(*shape, sphere.dimension)
+        radians, _ = self._density.draw(count, rng)
         return from_radians(radians, self._period).reshape(shape)[()]
 
     def moment(self, p: ArrayLike) -> Any:
@@ -190,15 +209,18 @@ class Distribution(ABC):
         turns = np.exp(1j * orders * self._density.centre)
         return (turns * np.reshape(moments, orders.shape))[()]
 
-    def mean_direction(self) -> float:
+    def mean_direction(self) -> Any:
         """Return the mean direction.
 
         Returns
         -------
-        float
-            An angle in ``[0, period)``. NaN, with a warning, if the resultant
-            length is zero.
+        float or ndarray
+            An angle in ``[0, period)`` or, on a sphere, a unit vector. NaN, with a
+            warning, if the resultant length is zero.
         """
+        if self._sphere is not None:
+            length = self.resultant_length() or _undefined("mean direction")
+            return self._sphere.mean() / length
         moment = self._density.moment_about_centre(1)
         if moment == 0:
             return _undefined("mean direction")
@@ -214,6 +236,8 @@ class Distribution(ABC):
         float
             From 0, for balanced mass, to 1, for a point.
         """
+        if self._sphere is not None:
+            return min(float(np.linalg.norm(self._sphere.mean())), 1.0)
         return min(abs(self._density.moment_about_centre(1)), 1.0)
 
     def circular_variance(self) -> float:
@@ -224,6 +248,8 @@ class Distribution(ABC):
         float
             From 0 to 1, whatever the period.
         """
+        if self._sphere is not None:
+            return self._sphere.variance()
         if (length := self.resultant_length()) < 0.5:
             return 1 - length
         versines, _, masses = self._density.about_mean
@@ -235,7 +261,8 @@ class Distribution(ABC):
         Returns
         -------
         float
-            In the unit of the angles. Infinite if the resultant length is zero.
+            In the unit of the angles, which on a sphere is radians. Infinite if the
+            resultant length is zero.
         """
         if (length := self.resultant_length()) == 0:
             return np.inf
@@ -284,8 +311,11 @@ class Distribution(ABC):
         Returns
         -------
         ndarray
-            Sorted angles in ``[0, period)``. Empty if the density is flat.
+            Sorted angles in ``[0, period)`` or, on a sphere, one unit vector a row.
+            Empty if the density is flat.
         """
+        if self._sphere is not None:
+            return self._sphere.modes()
         modes = _level_sets.turning_points(self._density)[1::2]
         return np.sort(from_radians(modes, self._period))
 
@@ -295,8 +325,11 @@ class Distribution(ABC):
         Returns
         -------
         float
-            In nats, for the density per unit of the angles.
+            In nats, for the density per unit of the angles or of surface area. That of
+            a mixture with more than three coordinates is a Monte Carlo estimate.
         """
+        if self._sphere is not None:
+            return self._sphere.entropy()
         return self._density.entropy() - float(np.log(TWO_PI / self._period))
 
     def highest_density_arcs(self, mass: float = 0.95) -> FloatArray:
@@ -314,12 +347,23 @@ class Distribution(ABC):
             takes them: an end below its start crosses the seam. The whole circle
             is ``[[0, period]]``. If the density is flat, the arc starts at 0.
         """
+        density = self._density
         if check_real(mass, "mass") == 1:
             return np.array([[0, self._period]])
         mass = check_real(mass, "mass", 0, 1, exclusive=True)
-        arcs = _level_sets.highest_density_arcs(self._density, mass)
+        arcs = _level_sets.highest_density_arcs(density, mass)
         arcs = from_radians(arcs, self._period)
         return arcs[np.argsort(arcs[:, 0])]
+
+
+def angles_only(distribution: Distribution) -> InvalidTypeError:
+    """Return the error for asking a distribution on a sphere about angles."""
+    return InvalidTypeError(
+        f"This {type(distribution).__name__} is a distribution of unit vectors, but "
+        "one of angles is needed. On a sphere there are logpdf, pdf, rvs, "
+        "mean_direction, resultant_length, circular_variance, circular_std, entropy "
+        "and modes."
+    )
 
 
 def _undefined(quantity: str) -> float:

@@ -14,6 +14,7 @@ from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._family import stack_forms
+from sklearn_circular.distributions._sphere import SphereDensity, SphereMixture
 
 
 @exported_from("sklearn_circular.distributions")
@@ -24,7 +25,7 @@ class Mixture(Distribution):
     Parameters
     ----------
     components : sequence of distributions
-        They must share one period.
+        They must share one period, or be on one sphere.
     weights : array-like of shape (n_components,)
         Shares of the components. They are scaled to sum to one.
     period : float, default=None
@@ -55,6 +56,12 @@ class Mixture(Distribution):
             raise InvalidTypeError(
                 "components must be one or more objects from "
                 f"sklearn_circular.distributions; got {components!r}."
+            )
+        spheres = [component._sphere for component in components]
+        if len({sphere and sphere.dimension for sphere in spheres}) > 1:
+            raise ValueError(
+                "The components of a mixture must all be of angles, or all of unit "
+                "vectors with the same number of coordinates."
             )
         periods = {component._period for component in components}
         periods |= set() if period is None else {check_period(period)}
@@ -89,6 +96,10 @@ class Mixture(Distribution):
 
     def __hash__(self) -> int:
         return hash((self.components, *self.weights))
+
+    def _build_sphere(self) -> SphereDensity | None:
+        parts = [c._sphere for c in self.components if c._sphere is not None]
+        return SphereMixture(parts, self.weights) if parts else None
 
     def _build_density(self) -> Density:
         parts = [component._density for component in self.components]

@@ -1,0 +1,265 @@
+"""Directions as unit vectors: validation, geometry, and latitude and longitude."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.spatial.distance import cdist
+from scipy.special import cosdg, gammaln, sindg
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import validate_data
+
+from sklearn_circular._checks import check_finite_array, check_period
+from sklearn_circular._typing import BoolArray, FloatArray
+
+# Rows of unit length: a dense array or a ``csr_array``, whose types share no base.
+Points: TypeAlias = Any
+
+# Half precision, and tables printed to three decimals, are this near to unit length.
+_LENGTH_TOLERANCE = 1e-3
+# Up to here differences cost no more than products, and keep small angles exact.
+_FEW_COORDINATES = 8
+
+
+def log_area(dimension: int) -> float:
+    """Return the log of the area of the unit sphere with so many coordinates."""
+    return float(np.log(2) + dimension / 2 * np.log(np.pi) - gammaln(dimension / 2))
+
+
+def versines(points: Points, locations: FloatArray) -> FloatArray:
+    """Return one less the cosine between each location (rows) and point (columns)."""
+    if sparse.issparse(points):
+        return np.subtract(1, (points @ locations.T).T, order="C")
+    if points.shape[1] <= _FEW_COORDINATES:
+        return cdist(locations, points, "sqeuclidean") / 2
+    return 1 - locations @ points.T
+
+
+def angles_between(first: FloatArray, second: FloatArray) -> FloatArray:
+    """Return the angles in radians between unit vectors along the last axis."""
+    chords = (np.linalg.norm(v, axis=-1) for v in (first - second, first + second))
+    return 2 * np.arctan2(*chords)
+
+
+def normalised(vectors: FloatArray) -> FloatArray:
+    """Scale the last axis to unit length. A vector of zeros becomes the first axis."""
+    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    if lengths.all():
+        return vectors / lengths
+    scaled = vectors / np.where(lengths == 0, 1, lengths)
+    scaled[..., :1] += lengths == 0
+    return scaled
+
+
+def missing_rows(points: Points) -> BoolArray:
+    """Mark the rows that hold NaN."""
+    return np.isnan(points @ np.ones(points.shape[1]))
+
+
+def check_directions(
+    estimator: BaseEstimator,
+    X: Any,
+    *,
+    reset: bool,
+    accept_sparse: bool,
+    allow_nan: bool = False,
+) -> Points:
+    """Return a float64 copy of rows of about unit length, scaled to exactly that.
+
+    Sparse input becomes a ``csr_array``. A dense row with any NaN becomes all NaN.
+    """
+    if not sparse.issparse(X):
+        if np.ma.isMaskedArray(X):
+            X = np.ma.filled(X.astype(np.float64), np.nan)
+        shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
+        if len(shape) == 1:
+            raise ValueError(
+                "X must be a 2-D array with one unit vector a row, but it is 1-D. "
+                "Reshape your data with X.reshape(1, -1) if it is one vector. "
+                + _advice_for_angles("X")
+            )
+    table = validate_data(
+        estimator,
+        X,
+        accept_sparse="csr" if accept_sparse else False,
+        dtype=np.float64,
+        order="C",
+        ensure_all_finite=False,
+        reset=reset,
+    )
+    return _unit_rows(table, "X", allow_nan)
+
+
+def check_vectors(
+    x: Any, name: str, dimension: int | None = None, allow_nan: bool = False
+) -> tuple[Points, tuple[int, ...]]:
+    """Return unit vectors along the last axis as rows, and the shape of the rest."""
+    if not sparse.issparse(x):
+        x = np.asarray(x, np.float64) if allow_nan else check_finite_array(x, name)
+    found = x.shape[-1] if x.ndim else 0
+    if found < 2 or found != (dimension or found):
+        raise ValueError(
+            f"{name} must hold unit vectors with {dimension or 'two or more'} "
+            f"coordinates along its last axis, but its shape is {x.shape}. "
+            + _advice_for_angles(name)
+        )
+    return _unit_rows(x.reshape(-1, found), name, allow_nan), x.shape[:-1]
+
+
+def _advice_for_angles(name: str) -> str:
+    return (
+        "For angles, use a model of angles such as VonMisesMixture, or convert radians "
+        f"to unit vectors with numpy.column_stack([cos({name}), sin({name})])."
+    )
+
+
+def _unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
+    if table.shape[1] == 1:
+        raise ValueError(
+            f"{name} must have one unit vector a row, but it has one column "
+            "(n_features=1). " + _advice_for_angles(name)
+        )
+    with np.errstate(over="ignore"):
+        if sparse.issparse(table):
+            table = sparse.csr_array(table, dtype=np.float64, copy=True)
+            table.sum_duplicates()
+            table.eliminate_zeros()
+            lengths = np.sqrt(table.power(2) @ np.ones(table.shape[1]))
+        else:
+            lengths = np.sqrt(np.einsum("ij,ij->i", table, table))
+    if np.isinf(lengths).any():
+        raise ValueError(
+            f"{name} holds infinity or huge values, first in row "
+            f"{np.isinf(lengths).argmax()}. Remove those rows."
+        )
+    if not allow_nan and np.isnan(lengths).any():
+        raise ValueError(
+            f"{name} holds NaN, first in row {np.isnan(lengths).argmax()}. Remove the "
+            "missing rows or, for an estimator, pass nan_policy='omit'."
+        )
+    if (is_off := np.abs(lengths - 1) > _LENGTH_TOLERANCE).any():
+        raise ValueError(
+            f"{name} must hold vectors of unit length, but {is_off.sum()} of "
+            f"{len(lengths)} are not: row {is_off.argmax()} has length "
+            f"{lengths[is_off][0]:.6g}. " + _remedy(table, lengths[is_off], name)
+        )
+    if not sparse.issparse(table):
+        return table / lengths[:, None]
+    table.data /= np.repeat(lengths, np.diff(table.indptr))
+    return table
+
+
+def _remedy(table: Any, wrong_lengths: FloatArray, name: str) -> str:
+    zeros = "Rows of zeros have no direction: remove them."
+    if not wrong_lengths.any():
+        return zeros
+    scaling = (
+        f"If only their directions matter, use sklearn.preprocessing.normalize({name}),"
+        " or Normalizer() in a Pipeline." + ("" if wrong_lengths.all() else f" {zeros}")
+    )
+    if table.shape[1] == 2 and not sparse.issparse(table):
+        reaches = np.sort(np.nanmax(np.abs(table), axis=0))
+        if (reaches <= [90, 360]).all():
+            return (
+                "If the columns are latitude and longitude, convert them with "
+                f"sklearn_circular.latlon_to_vectors. {scaling}"
+            )
+    return scaling
+
+
+def latlon_to_vectors(
+    latitude: ArrayLike, longitude: ArrayLike | None = None, *, period: float = 360
+) -> FloatArray:
+    """Convert latitudes and longitudes to unit vectors.
+
+    Declination and right ascension convert in the same way.
+
+    Parameters
+    ----------
+    latitude : array-like
+        From -90 degrees at the south pole to 90 at the north pole. Without
+        ``longitude``, a table of two columns: latitude, then longitude.
+    longitude : array-like, default=None
+        Eastward. Any real value is one.
+    period : float, default=360
+        One full turn in the unit of both: ``2 * numpy.pi`` for radians.
+
+    Returns
+    -------
+    ndarray of shape (..., 3)
+        The first axis points to latitude and longitude 0, the second to 90 degrees
+        east, and the third north. A missing value gives a row of NaN.
+
+    See Also
+    --------
+    vectors_to_latlon : The inverse.
+
+    Examples
+    --------
+    >>> from sklearn_circular import latlon_to_vectors
+    >>> latlon_to_vectors([0, 90], [90, 0])
+    array([[0., 1., 0.],
+           [0., 0., 1.]])
+    """
+    unit = 360 / check_period(period)
+    north = np.asarray(latitude, dtype=np.float64) * unit
+    if longitude is not None:
+        east = np.asarray(longitude, dtype=np.float64) * unit
+    elif north.shape[-1:] == (2,):
+        north, east = north[..., 0], north[..., 1]
+    else:
+        raise ValueError(
+            "Pass both latitude and longitude, or one table with those two columns; "
+            f"got only an array of shape {north.shape}."
+        )
+    if (is_outside := np.abs(north) > 90 + 1e-5).any():  # single precision rounds up
+        raise ValueError(
+            f"latitude must be within {90 / unit:g} of the equator, but holds "
+            f"{north[is_outside][0] / unit:g}. Check that it comes before longitude, "
+            "and that period is one full turn in its unit."
+        )
+    if np.isinf(east).any():
+        raise ValueError("longitude holds infinity. Remove it, or set it to NaN.")
+    north, east = np.broadcast_arrays(north.clip(-90, 90), east % 360)
+    vectors = np.stack(
+        [cosdg(north) * cosdg(east), cosdg(north) * sindg(east), sindg(north)], axis=-1
+    )
+    vectors[np.isnan(north + east)] = np.nan
+    return vectors + 0.0  # no negative zeros
+
+
+def vectors_to_latlon(
+    X: ArrayLike, *, period: float = 360
+) -> tuple[FloatArray, FloatArray]:
+    """Convert unit vectors to latitudes and longitudes.
+
+    Parameters
+    ----------
+    X : array-like of shape (..., 3)
+        Unit vectors, such as a fit's ``locations_``. NaN gives NaN.
+    period : float, default=360
+        One full turn in the unit of the results: ``2 * numpy.pi`` for radians.
+
+    Returns
+    -------
+    latitude : ndarray of shape (...)
+        From -90 to 90 degrees.
+    longitude : ndarray of shape (...)
+        From -180 to 180 degrees, and 0 at the poles.
+
+    See Also
+    --------
+    latlon_to_vectors : The inverse.
+
+    Examples
+    --------
+    >>> from sklearn_circular import vectors_to_latlon
+    >>> vectors_to_latlon([[0, -1, 0], [0, 0, 1]])
+    (array([ 0., 90.]), array([-90.,   0.]))
+    """
+    unit = check_period(period) / (2 * np.pi)
+    rows, shape = check_vectors(X, "X", 3, allow_nan=True)
+    x, y, z = (rows.toarray() if sparse.issparse(rows) else rows).T + 0.0
+    north, east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+    return (unit * north).reshape(shape)[()], (unit * east).reshape(shape)[()]
