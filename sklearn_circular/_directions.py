@@ -144,7 +144,7 @@ def _unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
             f"{len(lengths)} are not: row {is_off.argmax()} has length "
             f"{lengths[is_off][0]:.6g}. " + _remedy(table, lengths[is_off], name)
         )
-    if not sparse.issparse(table):
+    if isinstance(table, np.ndarray):
         return table / lengths[:, None]
     table.data /= np.repeat(lengths, np.diff(table.indptr))
     return table
@@ -260,6 +260,6 @@ def vectors_to_latlon(
     """
     unit = check_period(period) / (2 * np.pi)
     rows, shape = check_vectors(X, "X", 3, allow_nan=True)
-    x, y, z = (rows.toarray() if sparse.issparse(rows) else rows).T + 0.0
+    x, y, z = (rows if isinstance(rows, np.ndarray) else rows.toarray()).T + 0.0
     north, east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
     return (unit * north).reshape(shape)[()], (unit * east).reshape(shape)[()]

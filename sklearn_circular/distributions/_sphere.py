@@ -91,7 +91,7 @@ class SphereMixture(SphereDensity):
     def entropy(self) -> float:
         """Return the parts' exact entropies, less what their overlap takes away."""
         total = entr(self.weights).sum()
-        for k in np.flatnonzero(self.weights):
+        for k in np.flatnonzero(self.weights).tolist():
             total += self.weights[k] * self.parts[k].entropy()
             if len(self.parts) > 1:
                 points, masses = self.parts[k].nodes()
@@ -107,7 +107,7 @@ class SphereMixture(SphereDensity):
     def modes(self) -> FloatArray:
         """Return the maxima that are reached by climbing from the parts' own."""
         rng, found = np.random.default_rng(0), np.empty((0, self.dimension))
-        for k in np.flatnonzero(self.weights):
+        for k in np.flatnonzero(self.weights).tolist():
             width = np.sqrt(self.parts[k].variance() / self.dimension) + _STEP**2
             for start in self.parts[k].modes():
                 nudge = 0.01 * normalised(rng.normal(size=self.dimension))
