@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from sklearn_circular._checks import check_finite_array, check_period
+from sklearn_circular._table import format_number
 from sklearn_circular._typing import BoolArray, FloatArray
 
 # Rows of unit length: a dense array or a ``csr_array``, whose types share no base.
@@ -55,6 +56,14 @@ def normalised(vectors: FloatArray) -> FloatArray:
 def missing_rows(points: Points) -> BoolArray:
     """Mark the rows that hold NaN."""
     return np.isnan(points @ np.ones(points.shape[1]))
+
+
+def format_value(value: Any) -> str:
+    """Write a number, or the first coordinates of a unit vector, for a table."""
+    if np.ndim(value) == 0:
+        return format_number(value)
+    cells = [f"{x:z.3f}" for x in value[:3]] + ["..."] * (len(value) > 3)
+    return f"({', '.join(cells)})"
 
 
 def check_directions(

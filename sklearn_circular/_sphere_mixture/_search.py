@@ -1,0 +1,229 @@
+"""Looking for the best maximum: random starts, and then changes to the best so far."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from sklearn_circular import _fisher
+from sklearn_circular._directions import normalised, versines
+from sklearn_circular._sphere_mixture._ascent import Ascent, SphereFit, expect
+from sklearn_circular._sphere_mixture._layout import Components
+from sklearn_circular._sphere_mixture._sample import SphereSample
+from sklearn_circular._typing import BoolArray, FloatArray
+
+_N_STARTS, _N_FINALISTS = 8, 2
+_PATIENCE, _MOST_CHANGES = 24, 200  # changes in a row that fail, and in all
+# Starts are compared on a stand-in with so many points, and after a rough ascent.
+_FEWEST_POINTS, _POINTS_A_COMPONENT = 4000, 250
+_ROUGH_TOL, _ROUGH_MAX_ITER = 1e-6, 30
+_N_CANDIDATES, _N_POWER_STEPS = 3, 6
+_HARDNESS = np.geomspace(1, 4, 16)  # of memberships, in SDs of a point's cosines
+_BACKGROUND_SHARE = 0.1
+# Far narrower than the rest, and on few rows.
+_NEEDLE_VARIANCE, _NEEDLE_ROWS = 0.01, 12
+
+
+def _relative_variances(components: Components) -> FloatArray:
+    weights, locations, kappas = components
+    variances = _fisher.moments(locations.shape[1], kappas)[2]
+    return variances / (
+        weights[: len(kappas)] @ variances + weights[len(kappas) :].sum()
+    )
+
+
+def needles(fit: SphereFit, n_rows: float) -> BoolArray:
+    """Mark the components that are far narrower than the rest, on few rows."""
+    relative = _relative_variances(fit.components)
+    rows = fit.components.weights[: len(relative)] * n_rows
+    return (rows < _NEEDLE_ROWS) & (relative < _NEEDLE_VARIANCE)
+
+
+def _merit(fit: SphereFit, sample: SphereSample, n_rows: float) -> float:
+    """Return the mean log-likelihood, less what a few rows can gain by chance."""
+    relative = _relative_variances(fit.components)
+    weights = fit.components.weights[: len(relative)]
+    is_spike = fit.is_at_limit & (weights * n_rows < _NEEDLE_ROWS) & (relative < 0.5)
+    gain = -weights[is_spike] @ np.log(relative[is_spike])
+    chance = (is_spike | needles(fit, n_rows)).sum() * np.log(n_rows) / n_rows
+    return fit.value - (gain + chance) * sample.dimension / 2
+
+
+class _Starts:
+    """Makes starts. They pick points by rank alone, so they turn with the data."""
+
+    def __init__(
+        self, ascent: Ascent, sample: SphereSample, rng: np.random.Generator
+    ) -> None:
+        self._ascent, self._sample, self._rng = ascent, sample, rng
+        self._layout, self._size = ascent.layout, ascent.layout.n_components
+
+    def _pick(self, odds: FloatArray, size: int) -> FloatArray:
+        marks = np.cumsum(self._sample.shares * (np.maximum(odds, 0) + 1e-14))
+        levels = self._rng.random(size) * marks[-1]
+        return self._sample.take(np.searchsorted(marks, levels))
+
+    def _centres(self, given: FloatArray) -> FloatArray:
+        """Fill in the missing centres, by greedy k-means++."""
+        sample, centres = self._sample, given.copy()
+        is_missing = np.isnan(centres[:, 0])
+        gaps = versines(sample.points, centres[~is_missing]).min(axis=0, initial=2)
+        for k in self._rng.permutation(np.flatnonzero(is_missing)):
+            candidates = self._pick(gaps, 1 if gaps.min() == 2 else _N_CANDIDATES)
+            trials = np.minimum(versines(sample.points, candidates), gaps)
+            best = (trials @ sample.shares).round(12).argmin()
+            centres[k], gaps = candidates[best], trials[best]
+        return centres
+
+    def fresh(self, init: Components | None = None, anneal: bool = False) -> Components:
+        """Start from a partition of the points.
+
+        In many dimensions a point holds on to whichever centre it helped to form.
+        Annealing lets the centres settle while memberships are still soft.
+        """
+        sample, given = self._sample, self._layout.fixed
+        given = given if init is None else init.overridden(given)
+        gaps = versines(sample.points, self._centres(given.locations))
+        for hardness in _HARDNESS if anneal else ():
+            scale = gaps.std(axis=0) @ sample.shares + 1e-14
+            odds = softmax(-hardness / scale * gaps, axis=0)
+            centres = normalised(sample.sums(odds * sample.shares))
+            centres = np.where(np.isnan(given.locations), centres, given.locations)
+            gaps = versines(sample.points, centres)
+        memberships = 1.0 * (gaps <= gaps.min(axis=0) + 1e-14)
+        # Components that share a centre could not part if they began alike.
+        memberships *= self._rng.uniform(0.1, 1, memberships.shape) ** 4
+        memberships /= memberships.sum(axis=0)
+        if self._layout.background:
+            rest = np.full(len(sample), _BACKGROUND_SHARE)
+            memberships = np.vstack([memberships * (1 - _BACKGROUND_SHARE), rest])
+        start = self._ascent.from_memberships(sample, memberships).overridden(given)
+        return start._replace(weights=self._ascent.constrained(start.weights))
+
+    def changed(self, components: Components) -> Components:
+        """Free one component of its points, and give it some of another's."""
+        sample, rng = self._sample, self._rng
+        logs, memberships = expect(sample.points, components)
+        if len(set(self._layout.scalars.model.kinds)) > 1 and rng.random() < 0.3:
+            memberships[: self._size] = memberships[rng.permutation(self._size)]
+            return self._ascent.from_memberships(sample, memberships)
+        spare = self._release(memberships)
+        kind = rng.choice(4, p=[0.45, 0.15, 0.2, 0.2])
+        if kind == 0 and self._size > 1:
+            taken = self._half_of_longest(memberships, spare)
+        elif kind == 1:
+            taken = self._core_of_one(memberships, components.locations)
+        else:
+            # Any patch, or one that the mixture explains badly.
+            odds = softmax(-logs) if kind == 2 else np.ones(len(sample))
+            gaps = versines(sample.points, self._pick(odds, 1))[0]
+            least = min(4 / sample.n_rows, 0.25)
+            share = least * (0.5 / self._size / least) ** rng.random()
+            taken = memberships * _is_among_least(gaps, sample.shares, share)
+        memberships -= 0.99 * taken
+        memberships[spare] += 0.99 * taken.sum(axis=0)
+        return self._ascent.from_memberships(sample, memberships)
+
+    def _near_the_top(self, scores: FloatArray) -> int:
+        ranked = np.argsort(-scores.round(12), kind="stable")
+        return int(ranked[(self._rng.geometric(0.35) - 1) % np.isfinite(scores).sum()])
+
+    def _release(self, memberships: FloatArray) -> int:
+        """Merge a component into a neighbour, in place, and return its label."""
+        size, sample = self._size, self._sample
+        spare, heir = int(self._rng.integers(size)), size
+        if not self._layout.background or (size > 1 and self._rng.random() < 0.7):
+            resultants = sample.sums(memberships[:size] * sample.shares)
+            products = resultants @ resultants.T
+            squares, (a, b) = np.diag(products), np.triu_indices(size, 1)
+            joined = np.sqrt(np.abs(squares[a] + squares[b] + 2 * products[a, b]))
+            pair = self._near_the_top(joined - squares[a] ** 0.5 - squares[b] ** 0.5)
+            spare, heir = self._rng.permutation([a[pair], b[pair]])
+        memberships[heir] += memberships[spare]
+        memberships[spare] = 0
+        return spare
+
+    def _half_of_longest(self, memberships: FloatArray, spare: int) -> FloatArray:
+        """Return one side of a component, cut across its principal axis."""
+        sample, size = self._sample, self._size
+        shares = memberships[:size] * sample.shares
+        masses = shares.sum(axis=1, keepdims=True) + 1e-300
+        scores = self._rng.normal(size=shares.shape)
+        for _ in range(_N_POWER_STEPS):
+            scores -= (shares * scores).sum(axis=1, keepdims=True) / masses
+            scores = (sample.points @ normalised(sample.sums(shares * scores)).T).T
+        scores -= (shares * scores).sum(axis=1, keepdims=True) / masses
+        scatters = (shares * scores**2).sum(axis=1)
+        scatters[spare] = -np.inf
+        chosen, taken = self._near_the_top(scatters), np.zeros_like(memberships)
+        taken[chosen] = memberships[chosen] * (scores[chosen] > 0)
+        return taken
+
+    def _core_of_one(
+        self, memberships: FloatArray, locations: FloatArray
+    ) -> FloatArray:
+        """Return the inner part of a component."""
+        sample, taken = self._sample, np.zeros_like(memberships)
+        masses = memberships[: self._size] @ sample.shares + 1e-300
+        chosen = self._rng.choice(self._size, p=masses / masses.sum())
+        gaps = versines(sample.points, locations[[chosen]])[0]
+        shares, share = memberships[chosen] * sample.shares, self._rng.uniform(0.1, 0.9)
+        taken[chosen] = memberships[chosen] * _is_among_least(gaps, shares, share)
+        return taken
+
+
+def _is_among_least(values: FloatArray, weights: FloatArray, share: float) -> BoolArray:
+    order = np.argsort(values)
+    marks = np.cumsum(weights[order])
+    return values <= values[order[np.searchsorted(marks, share * marks[-1])]] + 1e-14
+
+
+def find_best_fit(
+    ascent: Ascent,
+    sample: SphereSample,
+    init: Components | None,
+    n_starts: int | None,
+    rng: np.random.Generator,
+    on_start: Callable[[], object],
+) -> SphereFit:
+    """Return the best of so many starts or, for None, of as many as seem to pay."""
+    layout = ascent.layout
+    if not layout.can_spike or (init is not None and n_starts in (None, 1)):
+        fit = ascent.climb(sample, _Starts(ascent, sample, rng).fresh(init))
+        on_start()
+        return fit
+    size = max(_FEWEST_POINTS, _POINTS_A_COMPONENT * layout.n_components)
+    coarse = sample.thinned(size)
+    n_rows = sample.n_rows if coarse is sample else size
+    starts = _Starts(ascent, coarse, rng)
+    rough = replace(
+        ascent,
+        tol=max(ascent.tol, _ROUGH_TOL),
+        max_iter=min(ascent.max_iter, _ROUGH_MAX_ITER),
+    )
+    found: list[tuple[float, SphereFit]] = []
+
+    def explore(start: Components) -> bool:
+        """Keep the best distinct maxima, and say whether this one leads them."""
+        fit = rough.climb(coarse, start)
+        merit = _merit(fit, coarse, n_rows)
+        on_start()
+        # Near ties go to the earlier, so that rounding cannot change the course.
+        if any(abs(merit - known) < 10 * _ROUGH_TOL for known, _ in found):
+            return False
+        found.append((merit, fit))
+        found.sort(key=lambda entry: -entry[0])
+        del found[_N_FINALISTS:]
+        return found[0][1] is fit
+
+    for i in range(n_starts or _N_STARTS):
+        explore(starts.fresh(None if i else init, anneal=i % 2 == 1))
+    n_failures = 0
+    for _ in range(_MOST_CHANGES if n_starts is None else 0):
+        has_paid = explore(starts.changed(found[0][1].components))
+        n_failures = 0 if has_paid else n_failures + 1
+        if n_failures == _PATIENCE:
+            break
+    finalists = [ascent.climb(sample, fit.components) for _, fit in found]
+    return max(finalists, key=lambda fit: _merit(fit, sample, sample.n_rows))
