@@ -11,6 +11,7 @@ cdef extern from "kernels.h" nogil:
         FAMILY
         N_SHAPE
         CONSTANTS
+        MAX_TERMS
 
     const double LOG_OF_ZERO
 
@@ -48,6 +49,11 @@ cdef extern from "kernels.h" nogil:
         double *information
         double *log_cores
 
+    ctypedef struct Moments:
+        int count
+        double log_scale
+        double sums[2 * MAX_TERMS - 1]
+
     ctypedef struct Backend:
         const char *name
         const char *(*family_name)(int) noexcept nogil
@@ -63,6 +69,22 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         void (*inverse_transform)(
             double, double, Py_ssize_t, const double *, double *
+        ) noexcept nogil
+        void (*add_sphere_kernel)(
+            int, int, const double *, double, Py_ssize_t, const double *, Py_ssize_t,
+            double *,
+        ) noexcept nogil
+        void (*add_multiple)(
+            Py_ssize_t, double, const double *, double *
+        ) noexcept nogil
+        double (*exponentiate)(
+            Py_ssize_t, const double *, const double *, double *, double *
+        ) noexcept nogil
+        void (*sum_products)(
+            Py_ssize_t, const double *, int, const double *const *, double *
+        ) noexcept nogil
+        void (*integrate_exponential)(
+            int, const double *, double, double, Moments *
         ) noexcept nogil
 
     size_t workspace_size(int)

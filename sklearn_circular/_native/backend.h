@@ -23,6 +23,7 @@ PRAGMA(GCC target(TARGET))
 #include "quadrature.h"
 #include "measures.h"
 #include "mixture.h"
+#include "log_spline.h"
 
 #if defined(TARGET) && defined(__clang__)
 #pragma clang attribute pop
@@ -36,4 +37,9 @@ const Backend BACKEND = {
     .measure = measure,
     .power_transform = power_transform,
     .inverse_transform = inverse_transform,
+    .add_sphere_kernel = add_sphere_kernel,
+    .add_multiple = add_multiple,
+    .exponentiate = exponentiate,
+    .sum_products = sum_products,
+    .integrate_exponential = integrate_exponential,
 };

@@ -4,6 +4,7 @@
 #include "families/inverse_batschelet.h"
 #include "families/jones_pewsey.h"
 #include "families/kato_jones.h"
+#include "families/piecewise.h"
 #include "families/power_batschelet.h"
 #include "families/sine_skewed.h"
 #include "families/ssb.h"
@@ -31,6 +32,7 @@ static const Family *const FAMILIES[] = {
     &KATO_JONES,
     &SINE_SKEWED,
     &SSB,
+    &PIECEWISE,
     NULL,
 };
 

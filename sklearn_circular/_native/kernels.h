@@ -73,6 +73,16 @@ typedef enum Measure {
     MODE        /* from the anchor to the highest mode; it has no gradient */
 } Measure;
 
+/* The coefficients of a polynomial piece of a log-spline. */
+enum { MAX_TERMS = 6 };
+
+/* Integrals of an exponential times the first so many powers of its variable, over
+ * exp(log_scale). That scale rises as need be, and what lies far below is ignored. */
+typedef struct {
+    int count;
+    double log_scale, sums[2 * MAX_TERMS - 1];
+} Moments;
+
 typedef struct {
     const char *name;
     const char *(*family_name)(int family); /* NULL past the last family */
@@ -88,6 +98,23 @@ typedef struct {
                             double *out);
     void (*inverse_transform)(double peakedness, double skewness, ptrdiff_t size,
                               const double *angles, double *out);
+
+    /* Add a multiple of a knot's kernel at points, stored one coordinate a stride. */
+    void (*add_sphere_kernel)(int dimension, int order, const double *knot,
+                              double factor, ptrdiff_t size, const double *points,
+                              ptrdiff_t stride, double *out);
+    void (*add_multiple)(ptrdiff_t size, double factor, const double *values,
+                         double *out);
+    /* Set the least and the greatest log, and the masses as weights times exp(logs -
+     * greatest). Return their sum. */
+    double (*exponentiate)(ptrdiff_t size, const double *logs, const double *weights,
+                           double *masses, double *extremes);
+    /* Fill a lower triangle with the weighted sums of products of columns. */
+    void (*sum_products)(ptrdiff_t size, const double *masses, int n_columns,
+                         const double *const *columns, double *out);
+    /* Add the moments of exp(polynomial) over middle +- half. */
+    void (*integrate_exponential)(int n_terms, const double *terms, double middle,
+                                  double half, Moments *);
 } Backend;
 
 /* The number of doubles that log_likelihood needs as its workspace. */

@@ -4,6 +4,7 @@ from sklearn_circular.distributions._cardioid import Cardioid
 from sklearn_circular.distributions._inverse_batschelet import InverseBatschelet
 from sklearn_circular.distributions._jones_pewsey import ExtendedJonesPewsey
 from sklearn_circular.distributions._kato_jones import KatoJones
+from sklearn_circular.distributions._log_spline import LogSpline
 from sklearn_circular.distributions._mixture import Mixture
 from sklearn_circular.distributions._power_batschelet import PowerBatschelet
 from sklearn_circular.distributions._sine_skewed import SineSkewed
@@ -21,6 +22,7 @@ __all__ = [
     "ExtendedJonesPewsey",
     "InverseBatschelet",
     "KatoJones",
+    "LogSpline",
     "Mixture",
     "PowerBatschelet",
     "SineSkewed",

@@ -9,7 +9,7 @@ from sklearn_circular import _kernels
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._kernels import Measure
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions import _panels
+from sklearn_circular.distributions import _panels, _piecewise
 
 
 class Peak:
@@ -58,6 +58,8 @@ class Peak:
             np.linspace(self.low, self.high, 8192),
             _panels.graded_edges(self.low, self.high, self.width / 64, 2 ** (1 / 8)),
         )
+        breaks = _piecewise.breaks_of(self.form)
+        grid = np.union1d(grid, (breaks[:-1] + breaks[1:]) / 2)
         is_rising = self.kernel_gradient(grid)[0] > 0
         changes = np.flatnonzero(is_rising[:-1] != is_rising[1:])
         roots = elementwise.find_root(
@@ -86,6 +88,7 @@ class Peak:
         """Panels on which the density and the squares of its scores are smooth."""
         # A cusp's squared score can grow as offset^(-2/3), hence the depth.
         edges = np.union1d(self.steps(1e-45, 4), self.steps(0.25, 2**0.5))
+        edges = np.union1d(edges, _piecewise.breaks_of(self.form))
         return _panels.refine(self.density, edges)
 
     def nodes(self, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:

@@ -1,0 +1,210 @@
+"""Directional log-splines, after Ferreira et al. (2008)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from sklearn_circular._angles import TWO_PI, from_radians, to_radians, wrap
+from sklearn_circular._checks import check_finite_array, check_integer, check_period
+from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
+from sklearn_circular._persistence import exported_from
+from sklearn_circular._typing import FloatArray
+from sklearn_circular.distributions import _panels, _piecewise
+from sklearn_circular.distributions._base import Distribution
+from sklearn_circular.distributions._density import Density
+
+# By the number of coordinates. On the circle, odd orders are no polynomials; on a
+# sphere, the kernels of lower orders are infinite at their knots.
+ORDERS = {2: (0, 2, 4), 3: (1, 2, 3, 4), 4: (2, 3, 4)}
+_SAME_KNOT, _SAME_VALUE = 1e-14, 1e-9
+_DEEPEST = 1e30  # of a log-density; its peaks are then as narrow as doubles resolve
+_FINEST_GAP = 1e-11
+_ROUNDING = 1e-14  # of an angle
+
+
+def check_order(order: object, dimension: int) -> int:
+    """Return an order that exists for so many coordinates, or raise."""
+    if dimension not in ORDERS:
+        raise ValueError(
+            f"A log-spline can be normalised accurately for unit vectors of 2 to "
+            f"{max(ORDERS)} coordinates, but these have {dimension}. Use "
+            "VonMisesFisherMixture, which suits any dimension."
+        )
+    number = check_integer(order, "order", 0)
+    if number not in ORDERS[dimension]:
+        place = "on the circle" if dimension == 2 else f"for {dimension} coordinates"
+        raise ValueError(
+            f"order must be one of {list(ORDERS[dimension])} {place}; got {number}."
+        )
+    return number
+
+
+def _distinct(points: FloatArray, values: FloatArray) -> np.ndarray:
+    """Return the places of the knots that repeat no earlier one."""
+    first, second = KDTree(points).query_pairs(_SAME_KNOT, output_type="ndarray").T
+    if (is_clash := np.abs(values[first] - values[second]) > _SAME_VALUE).any():
+        raise ValueError(
+            f"Knots {first[is_clash][0]} and {second[is_clash][0]} coincide but have "
+            "different values. Remove one of them."
+        )
+    return np.setdiff1d(np.arange(len(points)), second)
+
+
+@exported_from("sklearn_circular.distributions")
+@dataclass(frozen=True, init=False)
+class LogSpline(Distribution):
+    """A density whose log is a spline through given values, up to a constant.
+
+    Parameters
+    ----------
+    knots : array-like of shape (n_knots,) or (n_knots, n_features)
+        Angles, or unit vectors of 2 to 4 coordinates, in any order.
+    values : array-like of shape (n_knots,)
+        The log-density at each knot. Only their differences matter.
+    order : int, default=2
+        The smoothness. On the circle it is 0, 2 or 4, the number of continuous
+        derivatives, and 2 gives the periodic cubic spline. It is 1 to 4 for three
+        coordinates, and 2 to 4 for four.
+    period : float, default=2 pi
+        One full turn in the unit of the angles. Unit vectors ignore it.
+
+    Examples
+    --------
+    >>> from sklearn_circular.distributions import LogSpline
+    >>> activity = LogSpline([0, 6, 12, 18], [0, 2, 0, 1], period=24)
+    >>> activity.modes().round(6)
+    array([ 6., 18.])
+    >>> round(float(activity.logpdf(6) - activity.logpdf(18)), 9)
+    1.0
+    """
+
+    knots: FloatArray
+    values: FloatArray
+    order: int
+    period: float
+
+    def __init__(
+        self,
+        knots: ArrayLike,
+        values: ArrayLike,
+        order: int = 2,
+        period: float = TWO_PI,
+    ) -> None:
+        places = check_finite_array(knots, "knots").copy()
+        heights = check_finite_array(values, "values").copy()
+        if places.shape[1:] == (1,):
+            places = places[:, 0]
+        if places.ndim not in (1, 2) or heights.shape != (len(places) or -1,):
+            raise ValueError(
+                "knots must be one or more angles, or rows of unit vectors, and values "
+                f"one number for each; got the shapes {places.shape} and "
+                f"{heights.shape}."
+            )
+        dimension = 2 if places.ndim == 1 else places.shape[1]
+        self.__dict__.update(
+            knots=places,
+            values=heights,
+            order=check_order(order, dimension),
+            period=check_period(period),
+        )
+        self._freeze()
+        _distinct(self._points(), heights)
+
+    def _freeze(self) -> None:
+        self.knots.flags.writeable = self.values.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._freeze()
+
+    def _key(self) -> tuple[Any, ...]:
+        numbers = *self.knots.ravel().tolist(), *self.values.tolist()
+        return self.knots.shape, self.order, self.period, *numbers
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LogSpline) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _points(self) -> FloatArray:
+        radians = to_radians(self.knots, self.period)
+        return np.column_stack([np.cos(radians), np.sin(radians)])
+
+    def _build_density(self) -> Density:
+        kept = _distinct(self._points(), self.values)
+        return _circle_density(
+            to_radians(self.knots[kept], self.period), self.values[kept], self.order
+        )
+
+
+def _circle_density(knots: FloatArray, values: FloatArray, order: int) -> Density:
+    ranks = np.argsort(knots)
+    spline = _piecewise.interpolate(
+        knots[ranks], values[ranks] - values.max(), order + 1
+    )
+    if not np.abs(spline.c).max() < _DEEPEST:
+        raise ValueError(
+            "The knots lie so close, for the differences between their values, that "
+            "the density is narrower than floating-point numbers resolve. Move them "
+            "apart, or lower the order."
+        )
+    table = np.zeros((1, N_COLUMNS))
+    table[0, WEIGHT_COLUMN] = 1
+    table[0, ANCHOR_COLUMN], breaks, pieces = _piecewise.to_pieces(spline)
+
+    def build() -> Density:
+        return Density(_piecewise.make_form(breaks, pieces)[None], table, [None])
+
+    peak = build().peaks[0]
+    masses = _panels.integrate(peak.density, peak.edges[:-1], peak.edges[1:])
+    pieces[:, 1] -= np.log(masses.sum())
+    return build()
+
+
+def approximate(
+    log_density: Callable[[FloatArray], FloatArray],
+    first_knots: FloatArray,
+    tolerance: float,
+    period: float,
+    most_knots: int = 2**16,
+) -> LogSpline:
+    """Return a cubic log-spline that follows a log-density of radians.
+
+    The first knots must show every peak. Gaps are halved until the error in their
+    middles is within the tolerance, which relaxes where the density is negligible. If
+    that takes too many knots, straight pieces are used, which cannot overshoot.
+    """
+    knots = np.unique(wrap(np.append(first_knots, np.arange(16) * (TWO_PI / 16))))
+    knots = knots[np.diff(knots, append=knots[0] + TWO_PI) > _FINEST_GAP]
+    values, order = log_density(knots), 2
+    at_middles = np.full(len(knots), np.nan)
+    while True:
+        gaps = np.diff(knots, append=knots[0] + TWO_PI)
+        middles, is_new = wrap(knots + gaps / 2), np.isnan(at_middles)
+        at_middles[is_new] = log_density(middles[is_new])
+        guesses = _piecewise.interpolate(knots, values, 3)(middles)
+        ends = np.maximum(values, np.roll(values, -1))
+        depths = (values.max() - np.max([ends, at_middles, guesses], axis=0)).clip(0)
+        relaxed = tolerance * np.exp(np.clip(depths / 2 - 4, 0, 100))
+        allowed = np.minimum(relaxed, tolerance + depths / 1000)
+        allowed += _ROUNDING * np.abs(np.roll(values, -1) - values) / gaps
+        is_rough = (np.abs(guesses - at_middles) > allowed) & (gaps > _FINEST_GAP)
+        # Beside a far shorter gap, a wave could pass through zero in the middle.
+        is_rough |= gaps > 4.5 * np.minimum(np.roll(gaps, 1), np.roll(gaps, -1))
+        if not is_rough.any():
+            break
+        ranks = np.argsort(np.append(knots, middles[is_rough]))
+        knots = np.append(knots, middles[is_rough])[ranks]
+        values = np.append(values, at_middles[is_rough])[ranks]
+        at_middles[is_rough] = np.nan
+        at_middles = np.append(at_middles, at_middles[is_rough])[ranks]
+        if len(knots) > most_knots:
+            order = 0
+            break
+    angles = from_radians(knots, period, -period / 2)
+    return LogSpline(angles, values, order, period)
