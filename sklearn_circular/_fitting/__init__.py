@@ -8,7 +8,7 @@ from sklearn_circular._fitting._recording import Binned, Recording, Rounded
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._search import find_best_fit
 from sklearn_circular._fitting._solvers import SOLVERS
-from sklearn_circular._fitting._width_limit import width_limit
+from sklearn_circular._fitting._width_limit import recorded_step, width_limit
 
 __all__ = [
     "SOLVERS",
@@ -22,5 +22,6 @@ __all__ = [
     "Rounded",
     "Sample",
     "find_best_fit",
+    "recorded_step",
     "width_limit",
 ]

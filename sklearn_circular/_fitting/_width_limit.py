@@ -37,10 +37,18 @@ def width_limit(model: Model, sample: Sample) -> float:
     """Return the least circular standard deviation, in radians, to allow."""
     if sample.reaches is not None:
         return _SHARE_OF_A_BIN * 2 * float(sample.reaches.min())
-    gaps = sample.gaps[sample.gaps > _FINEST_WIDTH]
-    if not model.can_spike and len(gaps) > 1:
+    if not model.can_spike and np.count_nonzero(sample.gaps > _FINEST_WIDTH) > 1:
         return _FINEST_WIDTH  # a lone component must cover every value
-    step = _grid_step(gaps)
+    return recorded_step(sample)
+
+
+def recorded_step(sample: Sample) -> float:
+    """Return the step, in radians, of the grid or heaps that the rows lie on.
+
+    Rows on no grid give the finest spacing that they keep up over a stretch, so the
+    result is always positive. Bins that the user declared play no part.
+    """
+    step = _grid_step(sample.gaps[sample.gaps > _FINEST_WIDTH])
     heap_step = min(_heap_step(sample, step), _WIDEST_FOR_HEAPS)
     return max(step, heap_step, _smudged_step(sample))
 

@@ -8,8 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular import _input
-from sklearn_circular._angles import TWO_PI, to_radians
+from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import (
     as_generator,
     check_flag,
@@ -29,9 +28,8 @@ from sklearn_circular._fitting import (
 )
 from sklearn_circular._mixture._diagnosis import check_is_possible, warn_about
 from sklearn_circular._mixture._fitted import FittedMixture
-from sklearn_circular._mixture._grouping import check_grouping, make_recording
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY, Layout
-from sklearn_circular._typing import FloatArray, IntArray, Seed
+from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular.distributions import Mixture, Uniform
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._family import Family
@@ -133,14 +131,7 @@ class BaseMixture(FittedMixture, ABC):
                 f"rows, n_samples={n_rows:g}. Use fewer components or more data."
             )
         layout = self._make_layout()
-        _input.warn_if_not_radians(rows.angles, layout.period, stacklevel=3)
-        self._range_start = -layout.period / 2 if rows.angles.min() < 0 else 0.0
-
-        self._resolution, self._bin_edges = check_grouping(
-            self.resolution, self.bin_edges, layout.period
-        )
-        recording = make_recording(self._resolution, self._bin_edges, layout.period)
-        sample = recording.sample(to_radians(rows.angles, layout.period), rows.weights)
+        sample = self._learn_recording(rows, layout.period)
         self._min_width = width_limit(layout.model, sample)
         with progress_bar(self.verbose, self._n_starts(), "starts") as bar:
             fit = self._search(layout, sample, self.random_state, bar.update)
@@ -205,24 +196,3 @@ class BaseMixture(FittedMixture, ABC):
             components.append(Uniform(layout.period))
             weights = np.append(weights, parameters[BACKGROUND_KEY])
         return Mixture(components, weights)
-
-    def fit_predict(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
-    ) -> IntArray:
-        """Fit, and return the likeliest component of each row.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
-        y : None
-            Ignored.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Frequencies of the rows.
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            Labels, as from :meth:`predict`.
-        """
-        return self.fit(X, sample_weight=sample_weight).predict(X)
