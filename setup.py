@@ -39,6 +39,7 @@ setup(
     ext_modules=cythonize(
         [
             extension("sklearn_circular._kernels", sorted(NATIVE.glob("*.c"))),
+            extension("sklearn_circular._fisher"),
             extension("sklearn_circular._fitting._climber"),
             extension("sklearn_circular._mcmc._sampler"),
             extension("sklearn_circular._bayes._posterior"),

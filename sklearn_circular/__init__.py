@@ -12,6 +12,7 @@ if _find_spec("sklearn_circular._kernels") is None:
 from sklearn_circular import datasets, distributions, inference
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._estimator import BootstrapCI
+from sklearn_circular._directions import latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._mixture._batschelet import (
     InverseBatscheletMixture,
     PowerBatscheletMixture,
@@ -22,6 +23,7 @@ from sklearn_circular._mixture._kato_jones import KatoJonesMixture
 from sklearn_circular._mixture._sine_skewed import SineSkewedMixture
 from sklearn_circular._mixture._ssb import BernsteinDensity, SSBMixture
 from sklearn_circular._mixture._two_piece import GeneralizedBatschelet, TwoPieceMixture
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 
 __version__ = "0.1.0"
 
@@ -37,8 +39,11 @@ __all__ = [
     "SSBMixture",
     "SineSkewedMixture",
     "TwoPieceMixture",
+    "VonMisesFisherMixture",
     "VonMisesMixture",
     "datasets",
     "distributions",
     "inference",
+    "latlon_to_vectors",
+    "vectors_to_latlon",
 ]

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular._angles import to_radians, wrap
 from sklearn_circular._bootstrap import _intervals, _resampling
+from sklearn_circular._bootstrap._geometry import Geometry, geometry_of
 from sklearn_circular._bootstrap._replicates import (
     STATISTIC_KEY,
     Replicate,
@@ -24,15 +24,13 @@ from sklearn_circular._checks import (
     check_option,
     check_real,
 )
+from sklearn_circular._directions import format_value
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
-from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
-from sklearn_circular._mixture._wrapper import MixtureWrapper, seeded_clone
+from sklearn_circular._mixture._wrapper import AnyMixture, MixtureWrapper, seeded_clone
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
-
-_DENSITIES_AT_ONCE = 2**22
 
 
 @exported_from("sklearn_circular")
@@ -73,19 +71,23 @@ class BootstrapCI(MixtureWrapper):
     replicates_ : dict of ndarray of shape (n_resamples - n_failed_, n_components)
         Under the keys of the estimator's ``params_`` and ``"circular_stds"``; also
         ``"background_weight"`` and ``"statistic"``, where they apply, with a column
-        for each value. Angles are unwrapped around their estimate.
+        for each value. Angles are unwrapped around their estimate, and unit vectors
+        add a last axis.
     intervals_ : dict of ndarray of shape (n_components, 2)
         Lower and upper limits, under the same keys. An angle's limits are
-        unwrapped around its estimate: 358 degrees may have (351, 365).
+        unwrapped around its estimate: 358 degrees may have (351, 365). A unit vector's
+        are for its angle from the estimate, in radians: 0, and the half-angle of a
+        cone, which is a percentile whatever ``method``.
     standard_errors_ : dict of ndarray of shape (n_components,)
-        The standard deviations of the replicates.
+        The standard deviations of the replicates. For a unit vector, the root mean
+        square of their angles from the estimate.
     n_failed_ : int
         The replicates that were left out, with a warning, because they did not
         converge or their statistic failed.
     n_features_in_ : int
-        Always 1.
-    feature_names_in_ : ndarray of shape (1,)
-        The name of the column, if ``X`` was a data frame with one.
+        1 for angles, and otherwise the number of coordinates.
+    feature_names_in_ : ndarray of shape (n_features,)
+        The names of the columns, if ``X`` was a data frame with such.
 
     Examples
     --------
@@ -99,7 +101,7 @@ class BootstrapCI(MixtureWrapper):
 
     def __init__(
         self,
-        estimator: BaseMixture,
+        estimator: AnyMixture,
         *,
         n_resamples: int = 1000,
         confidence_level: float = 0.95,
@@ -132,8 +134,8 @@ class BootstrapCI(MixtureWrapper):
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors, as the estimator takes them.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_samples,), default=None
@@ -189,21 +191,15 @@ class BootstrapCI(MixtureWrapper):
     def _make_resampler(
         self, X: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
     ) -> _resampling.Resampler:
-        distribution = self.estimator_.distribution_
-        angles, weights, is_kept = self.estimator_._read_rows(X, sample_weight)
-        rows = (
-            to_radians(angles, distribution.period),
-            weights,
-            self.estimator_._recording(),
-        )
+        tally, is_kept = geometry_of(self.estimator_).tally(X, sample_weight)
         if groups is not None:
             _, numbers = _resampling.number_groups(
                 groups, is_kept, "so every resample would be the same"
             )
-            return _resampling.GroupResampler(*rows, numbers)
+            return _resampling.GroupResampler(tally, numbers)
         if self.resample == "parametric":
-            return _resampling.ParametricResampler(*rows, distribution)
-        return _resampling.RowResampler(*rows)
+            return _resampling.ParametricResampler(tally, self.estimator_.distribution_)
+        return _resampling.RowResampler(tally)
 
     def _run(self, resampler: _resampling.Resampler, seeds: list[int]) -> None:
         size = len(self._estimates.get(STATISTIC_KEY, ()))
@@ -217,23 +213,29 @@ class BootstrapCI(MixtureWrapper):
 
         replicates = [replicates[i] for i in keep_successes(replicates, "replicates")]
         self.n_failed_ = len(seeds) - len(replicates)
-        self.replicates_ = self._stack(replicates)
+        geometry = geometry_of(self.estimator_)
+        self.replicates_ = self._stack(replicates, geometry)
         self.standard_errors_ = {
-            key: _intervals.standard_errors(values)
+            key: geometry.location_errors(values, self._estimates[key])
+            if key == geometry.location_key
+            else _intervals.standard_errors(values)
             for key, values in self.replicates_.items()
         }
         accelerations = {}
         if jackknife:
             kept = keep_successes(jackknife, "jackknife refits")
             sizes = resampler.part_sizes[kept], resampler.left_out[kept]
-            for key, values in self._stack([jackknife[i] for i in kept]).items():
+            stacked = self._stack([jackknife[i] for i in kept], geometry)
+            for key in stacked.keys() - self._vector_keys():
+                values = stacked[key]
                 accelerations[key] = _intervals.acceleration(
                     values, self._estimates[key], *sizes
                 )
 
         self._levels = _intervals.tail_levels(self.confidence_level)
         self.intervals_ = {
-            key: self._interval(key, accelerations) for key in self.replicates_
+            key: self._interval(key, accelerations, geometry)
+            for key in self.replicates_
         }
         self._description = (
             f"{100 * self.confidence_level:g}% {self.method} intervals from "
@@ -250,18 +252,26 @@ class BootstrapCI(MixtureWrapper):
                 stacklevel=3,
             )
 
-    def _stack(self, replicates: Sequence[Replicate]) -> dict[str, FloatArray]:
+    def _vector_keys(self) -> set[str]:
+        return {key for key, values in self._estimates.items() if values.ndim == 2}
+
+    def _stack(
+        self, replicates: Sequence[Replicate], geometry: Geometry
+    ) -> dict[str, FloatArray]:
         stacked = {
             key: np.array([r.values[key] for r in replicates])
             for key in self._estimates
         }
-        key = self.estimator_._get_family().location.key
-        estimates, period = self._estimates[key], self.estimator_.distribution_.period
-        stacked[key] = estimates + wrap(stacked[key] - estimates, period)
+        key = geometry.location_key
+        stacked[key] = geometry.align(stacked[key], self._estimates[key])
         return stacked
 
-    def _interval(self, key: str, accelerations: dict[str, FloatArray]) -> FloatArray:
+    def _interval(
+        self, key: str, accelerations: dict[str, FloatArray], geometry: Geometry
+    ) -> FloatArray:
         estimates, replicates = self._estimates[key], self.replicates_[key]
+        if key in self._vector_keys():
+            return _intervals.cones(estimates, replicates, self._levels)
         if self.method == "basic":
             limits = _intervals.basic(estimates, replicates, self._levels)
         elif self.method == "bca":
@@ -271,8 +281,7 @@ class BootstrapCI(MixtureWrapper):
         else:
             limits = _intervals.quantiles(replicates, self._levels)
 
-        layout = self.estimator_._make_layout()
-        if key == layout.family.location.key:
+        if key == geometry.location_key:
             return np.column_stack(
                 [
                     np.minimum(limits[:, 0], estimates),
@@ -280,48 +289,32 @@ class BootstrapCI(MixtureWrapper):
                 ]
             )
         # A reflected limit can fall outside what is possible.
-        limits = np.clip(limits, *layout.range_of(key))
+        limits = np.clip(limits, *geometry.range_of(key))
         if self.method == "basic":
             # About an estimate on a bound, nothing of the reflection is left.
             is_lost = limits[:, 1] <= limits[:, 0] + 1e-6 * self.standard_errors_[key]
             limits[is_lost] = _intervals.quantiles(replicates, self._levels)[is_lost]
         return limits
 
-    def density_band(self, X: ArrayLike) -> FloatArray:
+    def density_band(self, X: ArrayLike, *, log: bool = False) -> FloatArray:
         """Return a pointwise confidence band for the density.
 
         The limits are percentiles of the replicates' densities, whatever ``method``.
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors, as the estimator takes them.
+        log : bool, default=False
+            Return the logs of the limits, as hundreds of dimensions need.
 
         Returns
         -------
         ndarray of shape (n_samples, 2)
-            Lower and upper limits of the density, not of its log. NaN for missing
-            rows.
+            Lower and upper limits of the density. NaN for missing rows.
         """
-        fitted = self._fitted()
-        angles, layout = fitted._read_angles(X), fitted._make_layout()
-        distributions = [
-            fitted._make_distribution(
-                layout, dict(zip(self.replicates_, row, strict=True))
-            )
-            for row in zip(*self.replicates_.values(), strict=True)
-        ]
-        distinct, places = np.unique(np.nan_to_num(angles), return_inverse=True)
-        n_blocks = 1 + len(distinct) * len(distributions) // _DENSITIES_AT_ONCE
-        band = np.concatenate(
-            [
-                _intervals.quantiles(
-                    np.array([d.pdf(block) for d in distributions]), self._levels
-                )
-                for block in np.array_split(distinct, n_blocks)
-            ]
-        )
-        return np.where(np.isnan(angles)[:, None], np.nan, band[places])
+        logs = geometry_of(self._fitted()).log_band(X, self.replicates_, self._levels)
+        return _intervals.finish_band(logs, log)
 
     def summary(self) -> str:
         """Return a table of estimates, standard errors and intervals.
@@ -332,17 +325,16 @@ class BootstrapCI(MixtureWrapper):
             Aligned text, which a notebook shows as HTML.
         """
         title = [self._fitted()._headline(), self._description]
+        title += [_intervals.CONE_CAPTION] * len(self._vector_keys())
         rows = [
             [
                 key if key == BACKGROUND_KEY else f"{key}[{k}]",
-                *map(format_number, values),
+                format_value(estimate),
+                format_number(self.standard_errors_[key][k]),
+                *map(format_number, self.intervals_[key][k]),
             ]
             for key, estimates in self._estimates.items()
-            for k, values in enumerate(
-                np.column_stack(
-                    [estimates, self.standard_errors_[key], self.intervals_[key]]
-                )
-            )
+            for k, estimate in enumerate(estimates)
         ]
         return Table.build(
             title, ["parameter", "estimate", "std. error", "low", "high"], rows

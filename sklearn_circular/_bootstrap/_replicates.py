@@ -12,10 +12,9 @@ from joblib import effective_n_jobs
 from sklearn.utils.parallel import Parallel, delayed
 from tqdm import tqdm
 
+from sklearn_circular._bootstrap._geometry import geometry_of
 from sklearn_circular._bootstrap._resampling import Resampler
-from sklearn_circular._fitting import Sample
-from sklearn_circular._mixture._base import BaseMixture
-from sklearn_circular._mixture._refit import Refitter
+from sklearn_circular._mixture._wrapper import AnyMixture
 from sklearn_circular._typing import FloatArray
 
 STATISTIC_KEY = "statistic"
@@ -58,7 +57,7 @@ def run_batches(
     return replicates
 
 
-def evaluate_statistic(statistic: Statistic, estimator: BaseMixture) -> FloatArray:
+def evaluate_statistic(statistic: Statistic, estimator: AnyMixture) -> FloatArray:
     """Return the user's statistic as a vector, or raise."""
     result = statistic(estimator)
     values = np.atleast_1d(result)
@@ -78,7 +77,7 @@ def evaluate_statistic(statistic: Statistic, estimator: BaseMixture) -> FloatArr
 class Study:
     """Everything that a worker needs. Each replicate depends on its seed alone."""
 
-    estimator: BaseMixture
+    estimator: AnyMixture
     resampler: Resampler
     statistic: Statistic | None
     statistic_size: int
@@ -98,7 +97,7 @@ class Study:
 
     def _run_batch(self, seeds: Sequence[int], jackknife: bool) -> list[Replicate]:
         resampler = self.resampler
-        refitter = Refitter(self.estimator, resampler.sample)
+        refitter = geometry_of(self.estimator).refitter(resampler.sample)
         samples = (
             resampler.leave_out(seed)
             if jackknife
@@ -109,7 +108,7 @@ class Study:
             self._refit(refitter, *pair) for pair in zip(samples, seeds, strict=True)
         ]
 
-    def _refit(self, refitter: Refitter, sample: Sample, seed: int) -> Replicate:
+    def _refit(self, refitter: Any, sample: Any, seed: int) -> Replicate:
         fit = refitter.refit(sample)
         if not fit.converged:
             return Replicate.unconverged()

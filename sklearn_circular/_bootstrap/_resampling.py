@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from sklearn_circular._fitting import Recording, Sample
+from sklearn_circular._bootstrap._tallies import Tally
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 from sklearn_circular.distributions import Mixture
 
 # Each part of a jackknife costs a refit.
 _MAX_CELLS = 64
 _MAX_BLOCKS = 200
-_MAX_SIMULATED_ROWS = 10**8
+_MAX_SIMULATED_VALUES = 10**8
 
 
 class Resampler(ABC):
@@ -29,20 +29,15 @@ class Resampler(ABC):
     part_sizes: FloatArray
     left_out: FloatArray
 
-    def __init__(
-        self, radians: FloatArray, weights: FloatArray | None, recording: Recording
-    ) -> None:
-        self.recording = recording
-        self.angles, places = np.unique(recording.centres(radians), return_inverse=True)
-        self.counts = np.bincount(places, weights)
-        self.sample = recording.counted(self.angles, self.counts)
+    def __init__(self, tally: Tally) -> None:
+        self.tally, self.counts, self.sample = tally, tally.counts, tally.sample
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator) -> Sample:
+    def draw(self, rng: np.random.Generator) -> Any:
         """Return one resample."""
 
     @abstractmethod
-    def leave_out(self, part: int) -> Sample:
+    def leave_out(self, part: int) -> Any:
         """Return the sample with less of one part."""
 
 
@@ -51,10 +46,8 @@ class RowResampler(Resampler):
 
     source = "rows"
 
-    def __init__(
-        self, radians: FloatArray, weights: FloatArray | None, recording: Recording
-    ) -> None:
-        super().__init__(radians, weights, recording)
+    def __init__(self, tally: Tally) -> None:
+        super().__init__(tally)
         total = float(self.counts.sum())
         self.size = round(total)
         if not 2 <= self.size < 2**62:
@@ -63,10 +56,10 @@ class RowResampler(Resampler):
                 f"but got n_samples={total:g}. sample_weight must hold frequencies: "
                 "scale it so that its sum is the sample size."
             )
-        if total < len(radians) / 2:
+        if total < len(tally.places) / 2:
             warnings.warn(
-                f"sample_weight sums to {total:g} over {len(radians)} rows. Weights "
-                f"are frequencies, so the intervals are those of {self.size} "
+                f"sample_weight sums to {total:g} over {len(tally.places)} rows. "
+                f"Weights are frequencies, so the intervals are those of {self.size} "
                 "observations. If that is not meant, scale the weights up.",
                 UserWarning,
                 stacklevel=4,
@@ -78,26 +71,24 @@ class RowResampler(Resampler):
                 np.arange(len(self.counts)), self.counts.astype(int)
             )
 
-        # Neighbouring angles have the same influence, so they are left out together,
+        # Neighbouring rows have the same influence, so they are left out together,
         # and by about as many as chance would: a cusp makes one row's effect erratic.
-        self._cells = self.sample.cells(_MAX_CELLS)
+        self._cells = tally.cells(_MAX_CELLS)
         self.part_sizes = np.bincount(self._cells, self.counts).astype(float)
         self.left_out = np.clip(np.sqrt(self.part_sizes) / 2, 1, self.part_sizes)
 
-    def draw(self, rng: np.random.Generator) -> Sample:
+    def draw(self, rng: np.random.Generator) -> Any:
         """Return one resample."""
         if self._owners is None:
-            counts = rng.multinomial(self.size, self.sample.weights)
+            counts = rng.multinomial(self.size, self.counts / self.counts.sum())
         else:
             counts = np.bincount(self._owners[rng.integers(self.size, size=self.size)])
-        return self.recording.counted(self.angles, counts)
+        return self.tally.counted(counts)
 
-    def leave_out(self, part: int) -> Sample:
+    def leave_out(self, part: int) -> Any:
         """Return the sample with less of one part."""
         share = self.left_out[part] / self.part_sizes[part]
-        return self.recording.counted(
-            self.angles, self.counts * (1 - share * (self._cells == part))
-        )
+        return self.tally.counted(self.counts * (1 - share * (self._cells == part)))
 
 
 class ParametricResampler(RowResampler):
@@ -105,58 +96,42 @@ class ParametricResampler(RowResampler):
 
     source = "the fitted mixture"
 
-    def __init__(
-        self,
-        radians: FloatArray,
-        weights: FloatArray | None,
-        recording: Recording,
-        distribution: Mixture,
-    ) -> None:
-        super().__init__(radians, weights, recording)
-        if self.size > _MAX_SIMULATED_ROWS:
+    def __init__(self, tally: Tally, distribution: Mixture) -> None:
+        super().__init__(tally)
+        if self.size > (most := _MAX_SIMULATED_VALUES // tally.width):
             raise ValueError(
                 f"resample='parametric' would simulate {self.size:,} rows a replicate, "
-                f"and the limit is {_MAX_SIMULATED_ROWS:,}. Use resample='rows'."
+                f"and the limit is {most:,}. Use resample='rows'."
             )
         self._distribution = distribution
 
-    def draw(self, rng: np.random.Generator) -> Sample:
+    def draw(self, rng: np.random.Generator) -> Any:
         """Return one resample."""
-        radians, _ = self._distribution._density.draw(self.size, rng)
-        return self.recording.record(radians, self.sample)
+        return self.tally.simulate(self._distribution, self.size, rng)
 
 
 class GroupResampler(Resampler):
     """Draws whole groups with replacement."""
 
-    def __init__(
-        self,
-        radians: FloatArray,
-        weights: FloatArray | None,
-        recording: Recording,
-        groups: IntArray,
-    ) -> None:
-        super().__init__(radians, weights, recording)
+    def __init__(self, tally: Tally, groups: IntArray) -> None:
+        super().__init__(tally)
         self._n_groups = int(groups.max()) + 1
         self.source = f"{self._n_groups} groups"
-        entries = np.ones(len(radians)) if weights is None else weights
-        places = np.searchsorted(self.angles, recording.centres(radians))
-        self._by_group = sparse.csr_array((entries, (places, groups)))
+        entries = np.ones(len(groups)) if tally.weights is None else tally.weights
+        self._by_group = sparse.csr_array((entries, (tally.places, groups)))
         self.part_sizes = self.left_out = np.ones(min(self._n_groups, _MAX_BLOCKS))
 
-    def draw(self, rng: np.random.Generator) -> Sample:
+    def draw(self, rng: np.random.Generator) -> Any:
         """Return one resample."""
         picks = rng.integers(self._n_groups, size=self._n_groups)
         return self._with(np.bincount(picks, minlength=self._n_groups))
 
-    def leave_out(self, part: int) -> Sample:
+    def leave_out(self, part: int) -> Any:
         """Return the sample without one group, or one block of groups."""
         return self._with(np.arange(self._n_groups) % _MAX_BLOCKS != part)
 
-    def _with(self, copies: np.ndarray) -> Sample:
-        return self.recording.counted(
-            self.angles, self._by_group @ copies.astype(float)
-        )
+    def _with(self, copies: np.ndarray) -> Any:
+        return self.tally.counted(self._by_group @ copies.astype(float))
 
 
 def number_groups(

@@ -1,6 +1,6 @@
 """The base of estimators that wrap a mixture, and answer as its fitted clone does."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 from numpy.typing import ArrayLike
 from sklearn import get_config
@@ -16,10 +16,14 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 
+AnyMixture: TypeAlias = BaseMixture | VonMisesFisherMixture
+_Mixture = TypeVar("_Mixture", bound=AnyMixture)
 
-def seeded_clone(estimator: BaseMixture, seed: int) -> BaseMixture:
+
+def seeded_clone(estimator: _Mixture, seed: int) -> _Mixture:
     """Return a clone of an estimator, with this seed if it has none."""
     fresh = clone(estimator)
     if fresh.random_state is None:
@@ -30,8 +34,8 @@ def seeded_clone(estimator: BaseMixture, seed: int) -> BaseMixture:
 class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
     """Passes scoring, prediction and sampling on to ``estimator_``."""
 
-    estimator: BaseMixture
-    estimator_: BaseMixture
+    estimator: AnyMixture
+    estimator_: AnyMixture
 
     # Weights belong to the wrapped estimator, so they need no second request here.
     __metadata_request__fit: ClassVar = {"sample_weight": True}
@@ -39,8 +43,8 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        if isinstance(self.estimator, BaseMixture):
-            tags.input_tags.allow_nan = get_tags(self.estimator).input_tags.allow_nan
+        if isinstance(self.estimator, AnyMixture):
+            tags.input_tags = get_tags(self.estimator).input_tags
         return tags
 
     def _routed_methods(self) -> list[str]:
@@ -77,20 +81,20 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
         return sample_weight
 
     def _check_estimator(self) -> None:
-        if not isinstance(self.estimator, BaseMixture):
+        if not isinstance(self.estimator, AnyMixture):
             raise InvalidTypeError(
                 "estimator must be a mixture from sklearn_circular; got "
                 f"{self.estimator!r}. In a Pipeline, make {type(self).__name__} the "
                 "last step."
             )
 
-    def _adopt(self, fitted: BaseMixture) -> None:
+    def _adopt(self, fitted: AnyMixture) -> None:
         self.estimator_ = fitted
         for name in ("n_features_in_", "feature_names_in_"):
             if hasattr(fitted, name):
                 setattr(self, name, getattr(fitted, name))
 
-    def _fitted(self) -> BaseMixture:
+    def _fitted(self) -> AnyMixture:
         check_is_fitted(self)
         return self.estimator_
 

@@ -229,8 +229,8 @@ class VonMisesFisherMixture(SphereEstimator):
         is_needle = needles(fit, sample.n_rows) & np.isnan(layout.fixed.concentrations)
         if len(found := np.flatnonzero(is_needle & ~fit.is_at_limit)):
             warnings.warn(
-                f"Components {found.tolist()} are very narrow and hold only a few rows, "
-                "which may lie close by chance. Check those rows, or use fewer "
+                f"Components {found.tolist()} are very narrow and hold only a few "
+                "rows, which may lie close by chance. Check those rows, or use fewer "
                 "components.",
                 UserWarning,
                 stacklevel=3,

@@ -11,6 +11,7 @@ from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap import _intervals
 from sklearn_circular._bootstrap._replicates import Study, keep_successes
 from sklearn_circular._bootstrap._resampling import RowResampler, number_groups
+from sklearn_circular._bootstrap._tallies import AngleTally
 from sklearn_circular._estimator_tools import progress_bar
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
@@ -165,7 +166,9 @@ def _resampler(pooled: Problem, is_member: np.ndarray, label: object) -> RowResa
             f"Group {label!r} has {size:g} rows, too few for a model with "
             f"{pooled.model.n_parameters} parameters. Leave it out, or merge groups."
         )
-    return RowResampler(pooled.radians[is_member], weights, pooled.recording)
+    return RowResampler(
+        AngleTally(pooled.radians[is_member], weights, pooled.recording)
+    )
 
 
 def _fit_group(

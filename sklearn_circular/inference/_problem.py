@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_circular import _kernels
 from sklearn_circular._angles import to_radians
 from sklearn_circular._bootstrap._resampling import ParametricResampler
+from sklearn_circular._bootstrap._tallies import AngleTally
 from sklearn_circular._checks import InvalidTypeError, check_real
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
@@ -103,12 +104,8 @@ class Problem:
 
     def simulator(self) -> ParametricResampler:
         """Return a source of samples like this one, drawn from the fit."""
-        return ParametricResampler(
-            self.radians,
-            self.rows.weights,
-            self.recording,
-            self.estimator.distribution_,
-        )
+        tally = AngleTally(self.radians, self.rows.weights, self.recording)
+        return ParametricResampler(tally, self.estimator.distribution_)
 
 
 def require_comparable(first: Problem, second: Problem) -> None:

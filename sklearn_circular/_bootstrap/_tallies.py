@@ -1,0 +1,98 @@
+"""Rows as distinct values with counts, which is all that a resampler needs of them."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from sklearn_circular._directions import Points, versines
+from sklearn_circular._fitting import Recording, Sample
+from sklearn_circular._sphere_mixture._ascent import expect
+from sklearn_circular._sphere_mixture._layout import Components
+from sklearn_circular._sphere_mixture._sample import SphereSample
+from sklearn_circular._typing import FloatArray, IntArray
+from sklearn_circular.distributions import Mixture
+
+
+class Tally(Protocol):
+    """The rows that count. A sample is whatever the estimator's refitter takes."""
+
+    weights: FloatArray | None  # of the rows
+    places: IntArray  # the distinct value of each row
+    counts: np.ndarray  # of the distinct values
+    width: int  # the numbers in a row
+
+    @property
+    def sample(self) -> Any:
+        """The sample of all the rows."""
+
+    def counted(self, counts: np.ndarray) -> Any:
+        """Return the sample with other counts of the distinct values."""
+
+    def cells(self, n_cells: int) -> IntArray:
+        """Put the distinct values in about so many cells, each of like influence."""
+
+    def simulate(
+        self, distribution: Mixture, size: int, rng: np.random.Generator
+    ) -> Any:
+        """Return a sample of draws, recorded as the rows were."""
+
+
+class AngleTally:
+    """Angles in radians, or the bins that they stand for."""
+
+    width = 1
+
+    def __init__(
+        self, radians: FloatArray, weights: FloatArray | None, recording: Recording
+    ) -> None:
+        self.weights, self._recording = weights, recording
+        centres = recording.centres(radians)
+        self._angles, self.places = np.unique(centres, return_inverse=True)
+        self.counts = np.bincount(self.places, weights)
+        self.sample = self.counted(self.counts)
+
+    def counted(self, counts: np.ndarray) -> Sample:
+        """Return the sample with other counts of the distinct angles."""
+        return self._recording.counted(self._angles, counts)
+
+    def cells(self, n_cells: int) -> IntArray:
+        """Put neighbouring angles together."""
+        return self.sample.cells(n_cells)
+
+    def simulate(
+        self, distribution: Mixture, size: int, rng: np.random.Generator
+    ) -> Sample:
+        """Return a sample of draws, grouped as the rows are."""
+        radians, _ = distribution._density.draw(size, rng)
+        return self._recording.record(radians, self.sample)
+
+
+class SphereTally:
+    """Unit vectors, and the mixture that was fitted to them."""
+
+    def __init__(
+        self, points: Points, weights: FloatArray, components: Components
+    ) -> None:
+        self.weights: FloatArray | None = weights
+        self.sample, self.places = SphereSample.collapse(points, weights)
+        self.counts, self.width = self.sample.counts, self.sample.dimension
+        self._components = components
+
+    def counted(self, counts: np.ndarray) -> SphereSample:
+        """Return the sample with other counts of the distinct points."""
+        return self.sample.counted(counts)
+
+    def cells(self, n_cells: int) -> IntArray:
+        """Put together the points of one component that are as far from its centre."""
+        points, locations = self.sample.points, self._components.locations
+        labels = expect(points, self._components)[1].argmax(axis=0)
+        nearest = np.minimum(labels, len(locations) - 1)
+        gaps = versines(points, locations)[nearest, np.arange(len(labels))]
+        ranks = np.argsort(np.lexsort((gaps, labels)))
+        return np.unique(ranks * n_cells // len(ranks) + labels, return_inverse=True)[1]
+
+    def simulate(
+        self, distribution: Mixture, size: int, rng: np.random.Generator
+    ) -> SphereSample:
+        """Return a sample of draws."""
+        return SphereSample(distribution.rvs(size, rng), np.ones(size))

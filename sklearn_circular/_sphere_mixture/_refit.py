@@ -1,0 +1,49 @@
+"""Quick refits of a von Mises-Fisher mixture to other samples, with its labels kept."""
+
+import copy
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from sklearn_circular._sphere_mixture._ascent import SphereFit, expect
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
+from sklearn_circular._sphere_mixture._layout import Components
+from sklearn_circular._sphere_mixture._sample import SphereSample
+from sklearn_circular._typing import FloatArray
+
+_POINTS_A_COMPONENT = 128
+
+
+class SphereRefitter:
+    """Starts at a fitted estimator's maximum. It answers as ``Refitter`` does."""
+
+    def __init__(self, estimator: VonMisesFisherMixture, sample: SphereSample) -> None:
+        self._estimator, self._layout = estimator, estimator._make_layout()
+        self._ascent = estimator._make_ascent(self._layout)
+        self._start, kinds = estimator._components(), self._layout.scalars.model.kinds
+        self._barriers = np.where(kinds[:, None] == kinds, 0, np.inf)
+        self._probes = sample.thinned(_POINTS_A_COMPONENT * len(kinds))
+        self._claims = self._root_memberships(self._start) * self._probes.shares
+
+    def _root_memberships(self, components: Components) -> FloatArray:
+        memberships = expect(self._probes.points, components)[1]
+        return np.sqrt(memberships[: self._layout.n_components])
+
+    def refit(self, sample: SphereSample) -> SphereFit:
+        """Fit a sample, and label each component as the one whose data it claims."""
+        fit = self._ascent.climb(sample, self._start)
+        overlap = self._claims @ self._root_memberships(fit.components).T
+        return fit.reordered(linear_sum_assignment(self._barriers - overlap)[1])
+
+    def parameters(self, fit: SphereFit) -> dict[str, FloatArray]:
+        """Return ``params_``, the circular SDs and any background's weight."""
+        return fit.components.as_dict()
+
+    def as_estimator(
+        self, fit: SphereFit, parameters: object, sample: SphereSample, seed: int
+    ) -> VonMisesFisherMixture:
+        """Return a fitted estimator, as if from ``fit`` on the sample."""
+        estimator = copy.copy(self._estimator)
+        estimator.random_state = seed
+        estimator._store(self._layout, fit, sample.total)
+        return estimator
