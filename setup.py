@@ -39,9 +39,12 @@ setup(
     ext_modules=cythonize(
         [
             extension("sklearn_circular._kernels", sorted(NATIVE.glob("*.c"))),
+            extension("sklearn_circular._cubature"),
+            extension("sklearn_circular._fisher"),
             extension("sklearn_circular._fitting._climber"),
             extension("sklearn_circular._mcmc._sampler"),
             extension("sklearn_circular._bayes._posterior"),
+            extension("sklearn_circular._log_spline._posterior"),
         ],
         build_dir="build/cython",
         compiler_directives={

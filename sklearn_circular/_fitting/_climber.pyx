@@ -31,15 +31,7 @@ from sklearn_circular._kernels cimport (
     log_width,
     workspace_size,
 )
-
-
-cdef inline double dot(int n, const double *a, const double *b) noexcept nogil:
-    cdef double total = 0
-    cdef int i
-    for i in range(n):
-        total += a[i] * b[i]
-    return total
-
+from sklearn_circular._vectors cimport dot
 
 include "_objective.pxi"
 include "_box_step.pxi"

@@ -8,6 +8,10 @@ cdef double uniform(bitgen_t *rng) noexcept nogil
 cdef double normal(bitgen_t *rng) noexcept nogil
 
 
+cdef inline int pick(int count, bitgen_t *rng) noexcept nogil:
+    return <int>(uniform(rng) * count)
+
+
 cdef class Target:
     cdef readonly int width, max_rows
     cdef const double[::1] windows

@@ -11,7 +11,9 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY, M_PI, cos, exp, fmin, log, pow, sqrt
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
+
+from sklearn_circular._vectors cimport add, copy, dot
 
 
 cdef double uniform(bitgen_t *rng) noexcept nogil:
@@ -23,24 +25,6 @@ cdef double uniform(bitgen_t *rng) noexcept nogil:
 cdef double normal(bitgen_t *rng) noexcept nogil:
     cdef double radius = sqrt(-2 * log(uniform(rng)))
     return radius * cos(2 * M_PI * uniform(rng))
-
-
-cdef inline void copy(int n, const double *source, double *out) noexcept nogil:
-    memcpy(out, source, n * sizeof(double))
-
-
-cdef inline void add(int n, double factor, const double *a, double *out) noexcept nogil:
-    cdef int i
-    for i in range(n):
-        out[i] += factor * a[i]
-
-
-cdef inline double dot(int n, const double *a, const double *b) noexcept nogil:
-    cdef double total = 0
-    cdef int i
-    for i in range(n):
-        total += a[i] * b[i]
-    return total
 
 
 include "_target.pxi"

@@ -26,7 +26,7 @@ cdef class Walker:
         return (self.n + 1) * self.width
 
     cdef inline int pick(self, int count) noexcept nogil:
-        return <int>(uniform(self.rng) * count)
+        return pick(count, self.rng)
 
     cdef int check_signals(self) except -1 nogil:
         if self.target.work >= self.next_signal_check:

@@ -12,6 +12,7 @@ from sklearn_circular.distributions._ssb import SSB
 from sklearn_circular.distributions._two_piece import TwoPiece
 from sklearn_circular.distributions._uniform import Uniform
 from sklearn_circular.distributions._von_mises import VonMises
+from sklearn_circular.distributions._von_mises_fisher import VonMisesFisher
 from sklearn_circular.distributions._wrapped_cauchy import WrappedCauchy
 from sklearn_circular.distributions._wrapped_laplace import WrappedLaplace
 from sklearn_circular.distributions._wrapped_normal import WrappedNormal
@@ -29,6 +30,7 @@ __all__ = [
     "TwoPiece",
     "Uniform",
     "VonMises",
+    "VonMisesFisher",
     "WrappedCauchy",
     "WrappedLaplace",
     "WrappedNormal",

@@ -10,17 +10,21 @@ from scipy.spatial import KDTree
 
 from sklearn_circular._angles import TWO_PI, from_radians, to_radians, wrap
 from sklearn_circular._checks import check_finite_array, check_integer, check_period
+from sklearn_circular._directions import check_vectors
 from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
 from sklearn_circular._persistence import exported_from
-from sklearn_circular._typing import FloatArray
+from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions import _panels, _piecewise
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._density import Density
+from sklearn_circular.distributions._sphere import SphereDensity
+from sklearn_circular.distributions._sphere_spline import TOO_CLOSE, PlaneDensity, SplineDensity, to_angles, to_plane
 
 # By the number of coordinates. On the circle, odd orders are no polynomials; on a
 # sphere, the kernels of lower orders are infinite at their knots.
 ORDERS = {2: (0, 2, 4), 3: (1, 2, 3, 4), 4: (2, 3, 4)}
-_SAME_KNOT, _SAME_VALUE = 1e-14, 1e-9
+# Nearer than this, two knots are one. A sphere's kernels feel the square of a gap.
+_SAME_ANGLE, _SAME_POINT = 1e-13, 1e-7
 _DEEPEST = 1e30  # of a log-density; its peaks are then as narrow as doubles resolve
 _FINEST_GAP = 1e-11
 _ROUNDING = 1e-14  # of an angle
@@ -43,13 +47,14 @@ def check_order(order: object, dimension: int) -> int:
     return number
 
 
-def _distinct(points: FloatArray, values: FloatArray) -> np.ndarray:
+def _distinct(points: FloatArray, values: FloatArray) -> IntArray:
     """Return the places of the knots that repeat no earlier one."""
-    first, second = KDTree(points).query_pairs(_SAME_KNOT, output_type="ndarray").T
-    if (is_clash := np.abs(values[first] - values[second]) > _SAME_VALUE).any():
+    radius = _SAME_ANGLE if points.shape[1] == 2 else _SAME_POINT
+    first, second = KDTree(points).query_pairs(radius, output_type="ndarray").T
+    if (is_clash := np.abs(values[first] - values[second]) > 1e3 * radius).any():
         raise ValueError(
-            f"Knots {first[is_clash][0]} and {second[is_clash][0]} coincide but have "
-            "different values. Remove one of them."
+            f"Knots {first[is_clash][0]} and {second[is_clash][0]} coincide, to within "
+            f"{radius:g} radians, but have different values. Remove one of them."
         )
     return np.setdiff1d(np.arange(len(points)), second)
 
@@ -109,10 +114,10 @@ class LogSpline(Distribution):
             knots=places,
             values=heights,
             order=check_order(order, dimension),
-            period=check_period(period),
+            period=check_period(period) if places.ndim == 1 else TWO_PI,
         )
         self._freeze()
-        _distinct(self._points(), heights)
+        self._distinct()
 
     def _freeze(self) -> None:
         self.knots.flags.writeable = self.values.flags.writeable = False
@@ -131,28 +136,34 @@ class LogSpline(Distribution):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def _points(self) -> FloatArray:
-        radians = to_radians(self.knots, self.period)
-        return np.column_stack([np.cos(radians), np.sin(radians)])
+    def _distinct(self) -> tuple[FloatArray, FloatArray]:
+        """Return distinct knots, as radians or unit vectors, and their values."""
+        if self.knots.ndim == 1:
+            knots = to_radians(self.knots, self.period)
+            kept = _distinct(to_plane(knots), self.values)
+        else:
+            knots = check_vectors(self.knots, "knots")[0]
+            kept = _distinct(knots, self.values)
+        return knots[kept], self.values[kept]
 
     def _build_density(self) -> Density:
-        kept = _distinct(self._points(), self.values)
-        return _circle_density(
-            to_radians(self.knots[kept], self.period), self.values[kept], self.order
-        )
+        return _circle_density(*self._distinct(), self.order)
+
+    def _build_sphere(self) -> SphereDensity | None:
+        if self.knots.ndim == 1:
+            return None
+        knots, values = self._distinct()
+        if knots.shape[1] == 2:
+            return PlaneDensity(_circle_density(to_angles(knots), values, self.order))
+        return SplineDensity(knots, values, self.order)
 
 
 def _circle_density(knots: FloatArray, values: FloatArray, order: int) -> Density:
     ranks = np.argsort(knots)
-    spline = _piecewise.interpolate(
-        knots[ranks], values[ranks] - values.max(), order + 1
-    )
+    heights = values[ranks] - values.max()
+    spline = _piecewise.interpolate(knots[ranks], heights, order + 1)
     if not np.abs(spline.c).max() < _DEEPEST:
-        raise ValueError(
-            "The knots lie so close, for the differences between their values, that "
-            "the density is narrower than floating-point numbers resolve. Move them "
-            "apart, or lower the order."
-        )
+        raise ValueError(TOO_CLOSE)
     table = np.zeros((1, N_COLUMNS))
     table[0, WEIGHT_COLUMN] = 1
     table[0, ANCHOR_COLUMN], breaks, pieces = _piecewise.to_pieces(spline)

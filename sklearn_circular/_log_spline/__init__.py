@@ -1,0 +1,1 @@
+"""The Bayesian log-spline: its posterior, and the estimator."""
