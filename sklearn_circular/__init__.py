@@ -12,6 +12,7 @@ if _find_spec("sklearn_circular._kernels") is None:
 from sklearn_circular import datasets, distributions, inference
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._estimator import BootstrapCI
+from sklearn_circular._kde._estimator import CircularKDE
 from sklearn_circular._mixture._batschelet import (
     InverseBatscheletMixture,
     PowerBatscheletMixture,
@@ -29,6 +30,7 @@ __all__ = [
     "BayesianMixture",
     "BernsteinDensity",
     "BootstrapCI",
+    "CircularKDE",
     "ExtendedJonesPewsey",
     "GeneralizedBatschelet",
     "InverseBatscheletMixture",

@@ -4,6 +4,7 @@ from sklearn_circular.inference._goodness_of_fit import goodness_of_fit
 from sklearn_circular.inference._groups import compare_groups
 from sklearn_circular.inference._likelihood_ratio import likelihood_ratio_test
 from sklearn_circular.inference._models import compare_models
+from sklearn_circular.inference._overlap import overlap
 from sklearn_circular.inference._profile import profile_likelihood
 from sklearn_circular.inference._results import (
     GroupComparison,
@@ -25,6 +26,7 @@ __all__ = [
     "compare_models",
     "goodness_of_fit",
     "likelihood_ratio_test",
+    "overlap",
     "profile_likelihood",
     "symmetry_test",
     "wald_intervals",

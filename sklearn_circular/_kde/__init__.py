@@ -1,0 +1,1 @@
+"""The kernel density estimator: its sums, its bandwidth and its public class."""

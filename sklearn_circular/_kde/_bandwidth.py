@@ -1,0 +1,151 @@
+"""Rules for the bandwidth, which is the kernel's circular SD in radians."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import i0e, i1e
+
+from sklearn_circular._angles import TWO_PI
+from sklearn_circular._fitting import Sample
+from sklearn_circular._kde._sums import KernelSum, fall, log_peak
+from sklearn_circular._kde._ties import WIDE_STEP, Observations, weigh_ties
+from sklearn_circular._typing import FloatArray
+
+Rule = Callable[[Observations, float], float]
+
+# Kernels of this share of a step, on every point of a grid, ripple by 0.03%.
+SHARE_OF_A_STEP = 2 / 3
+# Such a kernel is flat to 1.5%.
+_WIDEST = np.pi
+# With eight cells a harmonic, so many terms of a wave's series give twelve digits.
+_N_HARMONICS, _N_TERMS = 2**12, 11
+# A prime, so that evenly spaced peaks seldom fall on each other when angles are folded.
+_FOLD = 13
+# Moments are kept while their squares average this many times those of noise. Two
+# would be unbiased, but a run of chance then too often makes the estimate rough.
+_PENALTY = 3
+
+
+def concentration_of(bandwidth: float) -> float:
+    """Return the concentration of the von Mises density with this circular SD."""
+    if bandwidth < 0.005:  # the ratio of Bessel functions is too close to one
+        return bandwidth**-2 + 1 / 2 + 5 / 24 * bandwidth**2
+    if (length := float(np.exp(-(min(bandwidth, 100) ** 2) / 2))) < 1e-8:
+        return 2 * length
+    return brentq(
+        lambda value: i1e(value) / i0e(value) - length,
+        length,
+        2 + bandwidth**-2,
+        xtol=1e-300,
+    )
+
+
+def choose_bandwidth(rule: Rule, sample: Sample, step: float) -> float:
+    """Apply a rule so that neither the grid nor ties pass for peaks."""
+    observations, without_towers = weigh_ties(sample, step)
+    bandwidth = rule(observations, step)
+    if without_towers is None or bandwidth >= WIDE_STEP:
+        return bandwidth
+    # A tower deserves a bump, but alone it must not shrink the kernel to a spike.
+    return max(bandwidth, min(rule(without_towers, step), WIDE_STEP))
+
+
+def _minimise(loss: Callable[[float], float], lowest: float) -> float:
+    """Return the bandwidth of least loss, which may have several minima."""
+    if lowest >= _WIDEST:
+        return lowest
+    ladder = np.geomspace(lowest, _WIDEST, 2 + int(2 * np.log2(_WIDEST / lowest)))
+    losses = [loss(bandwidth) for bandwidth in ladder]
+    best = int(np.argmin(losses))
+    bounds = ladder[max(best - 1, 0)], ladder[min(best + 1, len(ladder) - 1)]
+    found = minimize_scalar(
+        loss, bounds=bounds, method="bounded", options={"xatol": 1e-6 * bounds[0]}
+    )
+    return float(found.x if found.fun < losses[best] else ladder[best])
+
+
+def _powers(angles: FloatArray, weights: FloatArray, count: int) -> FloatArray:
+    """Return the squared lengths of the first trigonometric moments, from order 1."""
+    size = 8 << (count - 1).bit_length()
+    places = angles * (size / TWO_PI)
+    nearest = np.round(places)
+    cells, offsets = nearest.astype(np.intp) % size, places - nearest
+    rates = -1j * np.arange(1, count + 1) * (TWO_PI / size)
+    # A wave is a power series in the offset from a cell: one transform a term.
+    moments, factors = np.zeros(count, complex), np.ones(count, complex)
+    for power in range(1, _N_TERMS + 1):
+        sums = np.bincount(cells, weights, size)
+        moments += factors * np.fft.rfft(sums)[1 : count + 1]
+        factors, weights = factors * rates / power, weights * offsets
+    return np.abs(moments) ** 2
+
+
+def _spectrum(data: Observations, step: float) -> tuple[int, FloatArray]:
+    """Estimate the density's squared moments, as far as they stand out from noise.
+
+    Their orders are the multiples of the number that is also returned. It is above one
+    for narrow peaks, whose moments are too many to list and change slowly.
+    """
+    noise, stride = data.noise, 1
+    while True:
+        # Past half the number of its points, the moments of a grid repeat.
+        count = int(np.clip(np.pi / step / stride + 1e-6, 1, _N_HARMONICS))
+        powers = _powers(stride * data.angles, data.weights, count)
+        gains = np.cumsum(powers - _PENALTY * noise / (1 + (_PENALTY - 1) * noise))
+        n_kept = int(gains.argmax()) + 1
+        if count < _N_HARMONICS or n_kept < _N_HARMONICS / 2:
+            return stride, (powers[:n_kept] - noise) / (1 - noise)
+        stride *= _FOLD
+
+
+def plug_in(data: Observations, step: float) -> float:
+    """Minimise the mean integrated squared error, for an estimated spectrum."""
+    lowest, noise = SHARE_OF_A_STEP * step, data.noise
+    if len(data.angles) == 1:
+        return lowest
+    stride, powers = _spectrum(data, step)
+    orders = stride * np.arange(1.0, len(powers) + 1)
+
+    def error(bandwidth: float) -> float:
+        # The moments of the wrapped normal with the same SD, which are nearly the same.
+        losses = -np.expm1(-((orders * bandwidth) ** 2) / 2)
+        # Their squares, summed over all orders by Poisson's formula.
+        images = np.exp(-((np.pi * np.arange(-6, 7) / bandwidth) ** 2))
+        roughness = np.sqrt(np.pi) / bandwidth * images.sum()
+        by_order = losses**2 - noise * (1 - losses) ** 2
+        return noise * roughness + 2 * stride * float(powers @ by_order)
+
+    return _minimise(error, lowest)
+
+
+def held_out_likelihood(data: Observations, bandwidth: float) -> float:
+    """Return the mean log-density at each value, without its own observation."""
+    concentration = concentration_of(bandwidth)
+    kernels = KernelSum(data.angles, data.weights, concentration)
+    sums = np.exp(kernels.log_values(data.angles))
+    rests = sums - np.minimum(data.own, data.weights)
+    # Where a value is so far from the others that the difference has no digits left,
+    # its two neighbours stand for them.
+    falls = fall(data.angles - np.roll(data.angles, 1), concentration)
+    logs = np.log(data.weights)
+    beside = np.logaddexp(np.roll(logs, 1) - falls, np.roll(logs - falls, -1))
+    is_clear = rests > 1e-10 * sums
+    held_out = np.log(rests, where=is_clear, out=beside)
+    return float(data.weights @ held_out) + log_peak(concentration)
+
+
+def cross_validate(data: Observations, step: float) -> float:
+    """Maximise the likelihood of held-out observations."""
+    # The search starts well below the plug-in rule, even where that finds no peak.
+    start = min(plug_in(data, step), WIDE_STEP) / 4
+    lowest = max(SHARE_OF_A_STEP * step, start)
+    if len(data.angles) == 1:
+        return lowest
+    # Values far closer than any kernel's width can be merged, which bounds the cost.
+    if lowest / 4 > step:
+        data = data.pooled(lowest / 4)[0]
+    return _minimise(lambda bandwidth: -held_out_likelihood(data, bandwidth), lowest)
+
+
+RULES: dict[str, Rule] = {"auto": plug_in, "cv": cross_validate}

@@ -1,0 +1,141 @@
+"""How much each value of a sample says about the bandwidth, given its ties.
+
+Ties on a grid are the independent rows of a short arc. Ties from copies, bursts or
+favourite values are not, and would pass for narrow peaks. What tells them apart is that
+the neighbours on the grid foresee the first kind. So the weight of a value is split
+into what its neighbours predict and a rest, which counts as one observation.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._fitting import Sample, recorded_step
+from sklearn_circular._typing import FloatArray, IntArray
+
+# Half an hour, or 7.5 degrees. On a coarser grid, the least bandwidth is so wide that
+# ties of any kind do no harm.
+WIDE_STEP = TWO_PI / 48
+# Heaps on heaps, such as hours among half hours, lie so many steps apart, and merging
+# them divides the noise by at least so much.
+_HEAP_MULTIPLES, _HEAP_GAIN = range(2, 7), 3
+# The cubic through two cells on each side: the factor of a cell, by its distance. A
+# straight line would take the curvature of real peaks for noise.
+_NEIGHBOURS, _CUBIC = (-2, -1, 1, 2), (0, 2 / 3, -1 / 6, 0)
+# A value with more than so many times the weight of each neighbour is a tower.
+_TOWER = 3
+_SAME = 1e-12  # radians
+# Just off a half, so that values midway between two cells all go the same way.
+_HALF = 0.499
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Ascending angles in radians, their weights, and what of each is one observation.
+
+    Without ties, that part is the weight of a row.
+    """
+
+    angles: FloatArray
+    weights: FloatArray
+    own: FloatArray
+
+    @property
+    def noise(self) -> float:
+        """The reciprocal of the effective number of rows."""
+        return float(self.weights @ self.own)
+
+    def pooled(self, step: float) -> tuple[Self, IntArray]:
+        """Merge the values in each cell of a grid, and return the cells' numbers."""
+        size = max(round(TWO_PI / step), 1)
+        # The grid passes through the heaviest value, and so turns with the data.
+        first = Sample(self.angles, self.weights, 0).origin
+        is_heaviest = np.roll(self.weights, -first) > self.weights.max() * (1 - 1e-9)
+        anchor = self.angles[(first + is_heaviest.argmax()) % len(self.angles)]
+        places = (self.angles - anchor) * (size / TWO_PI)
+        rounded = np.floor(places + _HALF)
+        numbers, cells = np.unique(rounded.astype(np.intp) % size, return_inverse=True)
+
+        weights = np.bincount(cells, self.weights).astype(float)
+        shifts = np.bincount(cells, self.weights * (places - rounded)) / weights
+        own = np.bincount(cells, self.weights * self.own) / weights
+        angles = wrap(anchor + (numbers + shifts) * (TWO_PI / size))
+        order = np.roll(np.arange(len(angles)), -angles.argmin())
+        return type(self)(angles[order], weights[order], own[order]), numbers[order]
+
+
+def merge_repeats(sample: Sample) -> Sample:
+    """Join values that differ only by the rounding of a change of unit or of turn."""
+    is_last = sample.gaps > _SAME
+    if is_last.all() or sample.reaches is not None:
+        return sample
+    runs = (np.cumsum(is_last) - is_last) % np.count_nonzero(is_last)
+    weights = np.bincount(runs, sample.weights).astype(float)
+    return Sample(sample.angles[is_last], weights, sample.n_rows)
+
+
+def grid_step(sample: Sample) -> float:
+    """Return the step of the rows' grid, heaps or bins, whichever is widest."""
+    step = recorded_step(sample)
+    if sample.reaches is not None:
+        step = max(step, 2 * float(sample.reaches.max()))
+    if not _has_doubtful_ties(sample, step):
+        return step
+    rows = _as_rows(sample)
+
+    def noise(width: float) -> float:
+        cells, numbers = rows.pooled(width)
+        return max(cells.weights @ _rests(cells.weights, numbers, width), rows.noise)
+
+    if (finest := noise(step)) < _HEAP_GAIN * rows.noise:
+        return step
+    widths = [k * step for k in _HEAP_MULTIPLES if k * step < 2.02 * WIDE_STEP]
+    noises = np.array([finest, *map(noise, widths)])
+    # Multiples of the heaps' step do as well as it, so the first good one is taken.
+    return [step, *widths][np.argmax(noises < _HEAP_GAIN * noises.min())]
+
+
+def weigh_ties(sample: Sample, step: float) -> tuple[Observations, Observations | None]:
+    """Return the observations, and the same with their towers cut, if there are any."""
+    rows, one_row = _as_rows(sample), 1 / sample.n_rows
+    if not _has_doubtful_ties(sample, step):
+        return rows, None
+    cells, numbers = rows.pooled(step)
+    if len(numbers) <= len(_NEIGHBOURS):
+        return rows, None
+
+    beside = np.max([np.roll(cells.weights, shift) for shift in _NEIGHBOURS], axis=0)
+    is_tower = cells.weights > (_TOWER + 1e-9) * beside
+    cut = np.where(is_tower, _TOWER * beside, cells.weights)
+    own, total = _rests(cut, numbers, step), cut.sum()
+    # Counts that happen to be smooth are no better than independent rows.
+    own += max(one_row - cut @ own / total, 0)
+    # The rows that make a tower so tall count one by one.
+    whole = replace(cells, own=one_row + (own - one_row) * cut / cells.weights)
+    if not is_tower.any():
+        return whole, None
+    return whole, Observations(cells.angles, cut / total, own / total)
+
+
+def _as_rows(sample: Sample) -> Observations:
+    own = np.full(len(sample), 1 / sample.n_rows)
+    return Observations(sample.angles, sample.weights, own)
+
+
+def _has_doubtful_ties(sample: Sample, step: float) -> bool:
+    has_ties = sample.weights.max() * sample.n_rows > 1 + 1e-9
+    # Unequal bins are no grid, but they explain the ties.
+    is_uneven = sample.reaches is not None and np.ptp(sample.reaches) > _SAME
+    return has_ties and not is_uneven and step < 1.01 * WIDE_STEP
+
+
+def _rests(weights: FloatArray, numbers: IntArray, step: float) -> FloatArray:
+    """Return the weight of each cell, less what the cells on both sides predict."""
+    rests, size = weights.copy(), round(TWO_PI / step)
+    for shift in _NEIGHBOURS:
+        distances = np.sign(shift) * (np.roll(numbers, -shift) - numbers) % size
+        factors = np.take(_CUBIC, distances, mode="clip")
+        rests -= factors * np.roll(weights, -shift)
+    return rests
