@@ -1,6 +1,6 @@
 """A log-spline's posterior for some data, as the sampler asks for it."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,10 +13,12 @@ from sklearn_circular._log_spline._posterior import (
     SplinePosterior,
     SplineReader,
 )
+from sklearn_circular._mcmc._sampler import Move, Sampler
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 from sklearn_circular.distributions._sphere_spline import to_angles
 
 _N_LANDMARKS = 12
+_FLAT_SCALE, _SWEEPS_A_POWER = -14.0, 20
 _WIDTH_RATIO, _MOST_WIDTHS = 3, 14
 
 
@@ -78,7 +80,9 @@ class SplineProblem:
         """Return the reaches of a knot's steps, down to what the rows could resolve."""
         distances = KDTree(self.landmarks).query(self.landmarks, [2])[0]
         finest = min(np.median(distances), 1) / np.sqrt(max(total, 1))
-        count = np.clip(-np.log(finest + 1e-300) / np.log(_WIDTH_RATIO), 2, _MOST_WIDTHS)
+        count = np.clip(
+            -np.log(finest + 1e-300) / np.log(_WIDTH_RATIO), 2, _MOST_WIDTHS
+        )
         return 0.5 / _WIDTH_RATIO ** np.arange(np.floor(count))
 
     def target(self, level: int) -> SplinePosterior:
@@ -91,6 +95,24 @@ class SplineProblem:
         widths = self._widths(total)
         return SplinePosterior(basis, self.landmarks, widths, self.prior, total)
 
+    def tempered(self, power: float) -> Self:
+        """Return the posterior for a power of the likelihood."""
+        return type(self)(self.data, self.order, self.prior, power * self.total)
+
+    def start(self, rng: np.random.Generator) -> FloatArray:
+        """Return a state that has followed the likelihood up from a flat density."""
+        flat = self.prior._replace(scale_mean=_FLAT_SCALE, scale_deviation=0.0)
+        state = flat.draw(1, self.dimension, rng)[0]
+        state[0], total = self.prior.scale_mean, max(self.total, 1)
+        for power in np.geomspace(1 / total, 1, 2 + int(2 * np.log(total))):
+            none = np.zeros((0, 0))
+            sampler = Sampler(
+                self.heated(0, power), rng, state, [Move.SWEEP], none, none, 1
+            )
+            sampler.run(_SWEEPS_A_POWER, 1, adapts=False)
+            state = sampler.state
+        return state
+
     def measured(self, size: int) -> BoolArray:
         """Mark as many entries of a state as it has variables."""
         return np.arange(size) % (self.dimension + 1) > 0
@@ -101,8 +123,10 @@ class SplineProblem:
         return values - values.mean(axis=0)
 
     def invariants(self, states: FloatArray) -> FloatArray:
-        """Return the number of knots, and the spline's shape at the landmarks."""
+        """Return the number of knots, the scale, and the shape at the landmarks."""
         states = np.ascontiguousarray(states)
         logs = Splines(self.dimension, self.order).evaluate(states, self.landmarks)
         sizes = sizes_of(states, self.dimension)
-        return np.column_stack([sizes, logs - logs.mean(axis=1, keepdims=True)])
+        return np.column_stack(
+            [sizes, states[:, 0], logs - logs.mean(axis=1, keepdims=True)]
+        )

@@ -23,7 +23,7 @@ def neighbours_of(points: FloatArray) -> IntArray:
     return np.asarray(KDTree(points).query(points, np.arange(count) + 1)[1], np.intp)
 
 
-def _ascend(logs: FloatArray, neighbours: IntArray) -> IntArray:
+def ascend(logs: FloatArray, neighbours: IntArray) -> IntArray:
     """Return the node at which the steps to the highest neighbour end."""
     ends = np.take_along_axis(neighbours, logs[neighbours].argmax(1)[:, None], 1)[:, 0]
     while (ends != ends[ends]).any():
@@ -31,7 +31,8 @@ def _ascend(logs: FloatArray, neighbours: IntArray) -> IntArray:
     return ends
 
 
-def _climb(log_density: LogDensity, start: FloatArray, spacing: float) -> FloatArray:
+def climb(log_density: LogDensity, start: FloatArray, spacing: float) -> FloatArray:
+    """Return the mode above a node, given the distance to its neighbours."""
     tangents = spacing * null_space(start[None]).T
     steps = _STEP * np.eye(len(tangents))
     probes = np.vstack([0 * steps[0], steps, -steps])
@@ -52,14 +53,14 @@ def find_summits(
     logs, neighbours = log_density(points), neighbours_of(points)
     if np.ptp(logs) < _FLAT:
         return points[:0], areas[:0]
-    ends, masses = _ascend(logs, neighbours), areas * np.exp(logs - logs.max())
+    ends, masses = ascend(logs, neighbours), areas * np.exp(logs - logs.max())
     tops = np.unique(ends)
     tops = tops[np.argsort(-logs[tops])][:_MOST_CLIMBS]
     # A ridge that runs between the nodes has several tops, which lead to one mode.
     modes, shares = points[:0], np.zeros(len(tops))
     for top in tops:
         spacing = float(np.linalg.norm(points[neighbours[top, -1]] - points[top]))
-        mode = _climb(log_density, points[top], spacing)
+        mode = climb(log_density, points[top], spacing)
         is_same = np.linalg.norm(modes - mode, axis=1) < spacing / 10
         shares[np.append(is_same, True).argmax()] += masses[ends == top].sum()
         modes = modes if is_same.any() else np.vstack([modes, mode])

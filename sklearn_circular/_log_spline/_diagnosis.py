@@ -1,0 +1,45 @@
+"""Data that a log-spline cannot describe: an error before, and a warning after."""
+
+import warnings
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sklearn_circular._log_spline._data import Data
+from sklearn_circular._log_spline._draws import Draws
+from sklearn_circular._typing import FloatArray
+
+_N_SUSPECTS, _LEAST_TIES = 32, 3
+# On a spike, the density at a value times the room around it far exceeds its weight.
+_SPIKE = 10
+
+
+def check_spread(places: FloatArray, counts: FloatArray) -> None:
+    """Raise if rows on a sphere pile up on one point, where the posterior has no end."""
+    if places.ndim == 2 and counts.sum() > 1 and np.ptp(places, axis=0).max() < 1e-7:
+        raise ValueError(
+            "Every row of X is the same direction, so the density would be a spike. A "
+            "log-spline needs rows that differ."
+        )
+
+
+def warn_of_spikes(data: Data, total: float, draws: Draws) -> None:
+    """Warn if the density towers over a repeated value, and not over its neighbours."""
+    suspects = np.argsort(-data.weights)[:_N_SUSPECTS]
+    suspects = suspects[total * data.weights[suspects] >= _LEAST_TIES]
+    if len(suspects) == 0:
+        return
+    points, weights = data.points[suspects], data.weights[suspects]
+    gaps = np.minimum(KDTree(data.points).query(points, [2])[0][:, 0], 1)
+    log_rooms = (draws.dimension - 1) * np.log(np.maximum(gaps, 1e-300))
+    excesses = draws.log_mean(points @ data.frame) + log_rooms - np.log(weights)
+    if (is_spike := excesses > np.log(_SPIKE)).any():
+        warnings.warn(
+            f"The density has spikes on repeated values, which hold "
+            f"{weights[is_spike].sum():.1%} of the rows, and their heights are no "
+            "estimates. If the rows are rounded, pass resolution for angles, or add "
+            "noise as wide as the rounding to unit vectors. If a value is a code, such "
+            "as 0 for calm, remove its rows.",
+            UserWarning,
+            stacklevel=4,
+        )
