@@ -112,6 +112,13 @@ def extremes(diagnostics: Diagnostics) -> tuple[float, float]:
     )
 
 
+def describe(diagnostics: Diagnostics, converged: bool) -> str:
+    """Return the line of a summary that says whether the chains can be trusted."""
+    worst, fewest = extremes(diagnostics)
+    line = f"R-hat at most {worst:.3f}, effective sample size at least {fewest:.0f}"
+    return line if converged else f"{line}, NOT CONVERGED"
+
+
 def check_convergence(diagnostics: Diagnostics, n_chains: int, advice: str) -> bool:
     """Say whether the chains can be trusted, and warn if not."""
     r_hats, sizes = diagnostics["r_hat"], diagnostics["ess"]
