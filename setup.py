@@ -44,6 +44,7 @@ setup(
             extension("sklearn_circular._fitting._climber"),
             extension("sklearn_circular._mcmc._sampler"),
             extension("sklearn_circular._bayes._posterior"),
+            extension("sklearn_circular._bayes._sphere._target"),
             extension("sklearn_circular._log_spline._posterior"),
         ],
         build_dir="build/cython",

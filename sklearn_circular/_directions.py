@@ -21,6 +21,7 @@ Points: TypeAlias = Any
 _LENGTH_TOLERANCE = 1e-3
 # Up to here differences cost no more than products, and keep small angles exact.
 _FEW_COORDINATES = 8
+_N_MEDIAN_STEPS = 20
 
 
 def log_area(dimension: int) -> float:
@@ -30,7 +31,7 @@ def log_area(dimension: int) -> float:
 
 def versines(points: Points, locations: FloatArray) -> FloatArray:
     """Return one less the cosine between each location (rows) and point (columns)."""
-    if sparse.issparse(points):
+    if not isinstance(points, np.ndarray):
         return np.subtract(1, (points @ locations.T).T, order="C")
     if points.shape[1] <= _FEW_COORDINATES:
         return cdist(locations, points, "sqeuclidean") / 2
@@ -51,6 +52,27 @@ def normalised(vectors: FloatArray) -> FloatArray:
     scaled = vectors / np.where(lengths == 0, 1, lengths)
     scaled[..., :1] += lengths == 0
     return scaled
+
+
+def project(vectors: FloatArray) -> FloatArray:
+    """Return up to three coordinates, on fixed axes that no data can favour."""
+    dimension = vectors.shape[-1]
+    axes = np.linalg.qr(np.random.default_rng(0).normal(size=(dimension, 3)))[0]
+    return np.einsum("...i,ij->...j", vectors, axes)
+
+
+def median_direction(vectors: FloatArray) -> FloatArray:
+    """Return the unit vectors whose mean chord to those along axis 0 is least.
+
+    The iteration is Weiszfeld's. Vectors that never change are returned as they are.
+    """
+    centres = normalised(vectors.mean(axis=0))
+    for _ in range(_N_MEDIAN_STEPS):
+        squares = 2 - 2 * np.einsum("s...i,...i->s...", vectors, centres)
+        weights = 1 / np.sqrt(np.maximum(squares, 1e-15))
+        centres = normalised(np.einsum("s...,s...i->...i", weights, vectors))
+    is_constant = (vectors == vectors[0]).all(axis=(0, -1))
+    return np.where(is_constant[..., None], vectors[0], centres)
 
 
 def missing_rows(points: Points) -> BoolArray:
@@ -130,7 +152,7 @@ def _unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
             "(n_features=1). " + _advice_for_angles(name)
         )
     with np.errstate(over="ignore"):
-        if sparse.issparse(table):
+        if not isinstance(table, np.ndarray):
             table = sparse.csr_array(table, dtype=np.float64, copy=True)
             table.sum_duplicates()
             table.eliminate_zeros()

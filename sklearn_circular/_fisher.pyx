@@ -176,7 +176,7 @@ def concentrations_for(int dimension, const double[::1] lengths):
 
 
 def draw(const double[:, ::1] locations, const double[::1] concentrations, generator):
-    """Return one draw for each concentration, about its own location or the only one."""
+    """Return one draw for each concentration, about its own or the only location."""
     cdef Py_ssize_t i, size = concentrations.shape[0], step = locations.shape[0] > 1
     cdef int dimension = locations.shape[1]
     if locations.shape[0] != 1 and locations.shape[0] != size:
@@ -186,7 +186,9 @@ def draw(const double[:, ::1] locations, const double[::1] concentrations, gener
     result = np.empty((size, dimension))
     cdef double[:, ::1] out = result
     source = generator.bit_generator
-    cdef bitgen_t *rng = <bitgen_t *>PyCapsule_GetPointer(source.capsule, "BitGenerator")
+    cdef bitgen_t *rng = <bitgen_t *>PyCapsule_GetPointer(
+        source.capsule, "BitGenerator"
+    )
     with source.lock, nogil:
         for i in range(size):
             draw_point(

@@ -166,8 +166,8 @@ def test_switched_labels_are_undone():
     model = posterior(VonMisesMixture(3), angles, priors=priors)
     assert np.ptp(model.intervals_["locations"], axis=1).max() < 1.5
 
-    space, rng = model._problem().space, np.random.default_rng(0)
-    states = space.to_states(model._tables(), rng)
+    space, rng = model._model().problem().space, np.random.default_rng(0)
+    states = space.to_states(model._model()._tables(model._draws()), rng)
     rows = states.reshape(400, 4, -1).copy()
     for row in rows[1:]:
         rng.shuffle(row[1:])

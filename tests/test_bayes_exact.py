@@ -260,7 +260,7 @@ def test_many_rows_agree_with_quadrature():
     kappas, length = np.linspace(2.7, 3.3, 601), abs(np.exp(1j * X).sum())
     logs = np.log(special.i0e(kappas * length)) + kappas * length + law.logpdf(kappas)
     logs -= len(X) * (np.log(2 * np.pi * special.i0e(kappas)) + kappas)
-    assert model._problem().n_stand_ins
+    assert model._model().problem().n_stand_ins
     assert_mean(
         model.posterior_["concentrations"][:, :, 0], special.softmax(logs) @ kappas
     )

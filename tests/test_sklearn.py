@@ -8,16 +8,25 @@ import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from sklearn import clone, config_context
 from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score, cross_validate
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.preprocessing import FunctionTransformer, normalize
+from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import parametrize_with_checks
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 import sklearn_circular
-from sklearn_circular import BayesianMixture, BootstrapCI, VonMisesMixture, _persistence
+from sklearn_circular import (
+    BayesianMixture,
+    BootstrapCI,
+    VonMisesFisherMixture,
+    VonMisesMixture,
+    _persistence,
+)
+from sklearn_circular._directions import check_vectors
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular.distributions import Mixture, VonMises
 
@@ -47,6 +56,29 @@ WIDE = {
 globals().update(WIDE)
 
 
+class AnyRowsMixture(VonMisesFisherMixture):
+    """The common checks feed rows of any length, so this guard scales them."""
+
+    def _read_points(self, X, *, reset=False):
+        if not reset:
+            check_is_fitted(self)
+        rows = validate_data(
+            self,
+            X,
+            accept_sparse="csr",
+            dtype=np.float64,
+            ensure_min_features=2 if reset else 1,
+            reset=reset,
+        )
+        # A row of zeros has no direction.
+        nudge = np.zeros(rows.shape)
+        nudge[:, 0] = abs(rows) @ np.ones(rows.shape[1]) == 0
+        rows = normalize(
+            rows + (sparse.csr_array(nudge) if sparse.issparse(rows) else nudge)
+        )
+        return check_vectors(rows, "X")[0]
+
+
 @pytest.fixture(scope="module")
 def X():
     return Mixture([VonMises(1, 8), VonMises(4, 8)], [1, 1]).rvs(
@@ -57,6 +89,13 @@ def X():
 @pytest.fixture
 def weights(X, rng):
     return rng.integers(1, 5, size=len(X))
+
+
+def checks_for_classifiers(estimator):
+    """Two checks take whatever has ``predict_proba`` and sparse input for one."""
+    names = "check_estimator_sparse_array", "check_estimator_sparse_matrix"
+    is_sparse = get_tags(estimator).input_tags.sparse
+    return dict.fromkeys(names, "it reads a classifier's tags") if is_sparse else {}
 
 
 @pytest.mark.filterwarnings(
@@ -71,7 +110,12 @@ def weights(X, rng):
         BayesianMixture(
             WIDE["WideVonMisesMixture"](), n_draws=8, n_warmup=0, n_chains=1
         ),
-    ]
+        AnyRowsMixture(),
+        AnyRowsMixture(2, n_init=2),
+        BootstrapCI(AnyRowsMixture(), n_resamples=4),
+        BayesianMixture(AnyRowsMixture(), n_draws=8, n_warmup=0, n_chains=1),
+    ],
+    expected_failed_checks=checks_for_classifiers,
 )
 def test_common_checks(estimator, check):
     check(estimator)

@@ -130,6 +130,13 @@ def test_sparse_rows_and_weights_are_the_same_as_dense_repeats(rng):
     )
 
 
+@pytest.mark.parametrize("form", ["coo", "lil", "dok", "bsr", "csc"])
+def test_every_sparse_format(form):
+    rows = sparse.csr_array(X).asformat(form)
+    model = fit(rows, n_init=1)
+    assert_allclose(model.predict_proba(rows), model.predict_proba(X))
+
+
 def test_fixed_values_hold_and_give_the_order():
     model = fit(X, fixed={"locations": [CENTRES[1], None], "weights": [0.3, None]})
     assert_array_equal(model.locations_[0], CENTRES[1])

@@ -7,24 +7,23 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular._bayes import _diagnosis, _draws, _starts
 from sklearn_circular._bayes._draws import SIZE_KEY
-from sklearn_circular._bayes._fitted import FittedPosterior
-from sklearn_circular._bayes._priors import read_priors, read_size_prior
-from sklearn_circular._bayes._problem import MixtureProblem
-from sklearn_circular._bootstrap._intervals import quantiles, tail_levels
-from sklearn_circular._checks import as_generator, check_integer, check_real
+from sklearn_circular._bayes._fitted import FittedPosterior, model_type
+from sklearn_circular._bayes._priors import read_size_prior
+from sklearn_circular._bayes._starts import fit_by_size
+from sklearn_circular._bootstrap._intervals import cones, quantiles, tail_levels
+from sklearn_circular._checks import as_generator, check_real
+from sklearn_circular._directions import angles_between, median_direction, project
 from sklearn_circular._estimator_tools import all_or_nothing
 from sklearn_circular._mcmc import run_chains
-from sklearn_circular._mcmc._diagnostics import MIN_DRAWS, check_convergence, diagnose
-from sklearn_circular._mixture._base import BaseMixture
-from sklearn_circular._mixture._layout import BACKGROUND_KEY
-from sklearn_circular._mixture._wrapper import seeded_clone
+from sklearn_circular._mcmc._arguments import check_lengths, check_total
+from sklearn_circular._mcmc._diagnostics import Diagnostics, check_convergence, diagnose
+from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
+from sklearn_circular._mixture._wrapper import AnyMixture, seeded_clone
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 
-MAX_STORED_DRAWS = 10**6
-_N_MONITORED_ANGLES = 12
+_N_MONITORED_ROWS = 12
 
 
 @exported_from("sklearn_circular")
@@ -46,10 +45,11 @@ class BayesianMixture(FittedPosterior):
 
         - ``"weights"``: a number, the Dirichlet's parameter.
         - ``"locations"``, ``"origins"``: an object from
-          :mod:`sklearn_circular.distributions` with the estimator's period.
+          :mod:`sklearn_circular.distributions` with the estimator's period or, for unit
+          vectors, a ``VonMisesFisher``.
         - Any other: a frozen :mod:`scipy.stats` distribution within the parameter's
           range. It must be discrete for whole numbers, and is cut at ``max_shape``.
-        - ``"flat"`` suits any key. ``"jeffreys"`` suits a concentration, an angle
+        - ``"flat"`` suits any key. ``"jeffreys"`` suits a concentration, a location
           (uniform) or the weights (a Dirichlet's 1/2). On a range without end, both
           are improper and give no evidence.
     n_components_prior : frozen discrete distribution, default=None
@@ -62,7 +62,7 @@ class BayesianMixture(FittedPosterior):
     n_chains : int, default=4
         The number of chains.
     confidence_level : float, default=0.95
-        The posterior probability of each interval, and of the band at each angle.
+        The posterior probability of each interval, and of the band at each point.
     n_jobs : int, default=None
         The number of joblib workers. Results do not depend on it.
     random_state : int, RandomState or Generator, default=None
@@ -75,21 +75,26 @@ class BayesianMixture(FittedPosterior):
     posterior_ : dict of ndarray of shape (n_chains, n_draws, n_components)
         Relabelled draws, under the keys of the estimator's ``params_``,
         ``"circular_stds"`` and any ``"background_weight"``. Angles are unwrapped around
-        their median. With ``n_components_prior``, the key ``"n_components"`` says how
-        many columns each draw fills; the rest hold a weight of 0, and otherwise NaN.
+        their median, and unit vectors add a last axis. With ``n_components_prior``, the
+        key ``"n_components"`` says how many columns each draw fills; the rest hold a
+        weight of 0, and otherwise NaN.
     medians_ : dict of ndarray of shape (``n_components_``,)
-        Posterior medians, among the draws that have so many components.
+        Posterior medians, among the draws that have so many components. That of a unit
+        vector is the direction whose mean chord to the draws is least.
     intervals_ : dict of ndarray of shape (``n_components_``, 2)
         Central credible intervals, likewise. An angle's limits are unwrapped around its
-        median: 358 degrees may have (351, 365).
+        median: 358 degrees may have (351, 365). A unit vector's are for its angle from
+        the median, in radians: 0, and the half-angle of a cone.
     n_components_posterior_ : dict
         The posterior probability of each number of components that was visited.
     n_components_ : int
         The likeliest of those numbers.
     diagnostics_ : dict of dict of ndarray
         ``"r_hat"``, ``"ess"`` and ``"ess_tail"``, by the keys of ``posterior_``. A
-        fixed parameter has an R-hat of 1. With ``n_components_prior`` the keys are
-        ``"n_components"`` and ``"density"``, which is watched at 12 angles.
+        fixed parameter has an R-hat of 1, and a unit vector the worst value of its
+        angle from the median and of up to three coordinates. With
+        ``n_components_prior`` the keys are ``"n_components"`` and ``"density"``, which
+        is watched at 12 rows.
     converged_ : bool
         Whether every R-hat is at most 1.02, and every effective sample size at least
         100 a chain, up to 400. If not, ``fit`` warns.
@@ -97,11 +102,12 @@ class BayesianMixture(FittedPosterior):
         The trajectories that ended early, at a place too sharply curved for them.
     estimator_ : estimator
         The maximum-likelihood fit, which ``aic`` and ``bic`` use. With
-        ``n_components_prior``, it is the best by BIC and that prior.
+        ``n_components_prior``, it is the best by that prior and BIC or, on a sphere,
+        a like estimate of the evidence.
     n_features_in_ : int
-        Always 1.
-    feature_names_in_ : ndarray of shape (1,)
-        The name of the column, if ``X`` was a data frame with one.
+        1 for angles, and otherwise the number of coordinates.
+    feature_names_in_ : ndarray of shape (n_features,)
+        The names of the columns, if ``X`` was a data frame with such.
 
     Examples
     --------
@@ -120,7 +126,7 @@ class BayesianMixture(FittedPosterior):
 
     def __init__(
         self,
-        estimator: BaseMixture,
+        estimator: AnyMixture,
         *,
         priors: Mapping[str, Any] | None = None,
         n_components_prior: Any = None,
@@ -154,8 +160,8 @@ class BayesianMixture(FittedPosterior):
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors, as the estimator takes them.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_samples,), default=None
@@ -170,7 +176,7 @@ class BayesianMixture(FittedPosterior):
             The fitted object.
         """
         with all_or_nothing(self):
-            self._check_arguments()
+            self._check_arguments(X)
             self._fit(X, self._route_weights("fit", sample_weight, params))
         return self
 
@@ -180,19 +186,12 @@ class BayesianMixture(FittedPosterior):
         """Fit, and return the likeliest component of each row, as :meth:`predict`."""
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
-    def _check_arguments(self) -> None:
+    def _check_arguments(self, X: ArrayLike) -> None:
         self._check_estimator()
-        n_chains = check_integer(self.n_chains, "n_chains", 1)
-        n_draws = check_integer(self.n_draws, "n_draws", MIN_DRAWS)
-        check_integer(n_chains * n_draws, "n_chains * n_draws", 1, MAX_STORED_DRAWS)
-        check_integer(self.n_warmup, "n_warmup", 0, MAX_STORED_DRAWS)
+        check_lengths(self.n_chains, self.n_warmup, self.n_draws)
         check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
-        if self.n_components_prior is None:
-            layout = self.estimator._make_layout()
-            read_priors(self.priors, layout)
-        else:
-            layout = _diagnosis.check_components_are_alike(self.estimator, self.priors)
-        _diagnosis.check_has_room(layout)
+        is_size_known = self.n_components_prior is None
+        model_type(self.estimator).check(self.estimator, X, self.priors, is_size_known)
 
     def _fit(
         self,
@@ -205,92 +204,99 @@ class BayesianMixture(FittedPosterior):
         fit_seed, self._seed = rng.integers(2**32, size=2).tolist()
         self._priors = copy.deepcopy(self.priors)
         self._levels = tail_levels(self.confidence_level)
-        fits = [seeded_clone(self.estimator, fit_seed)]
+        fits, kind = (
+            [seeded_clone(self.estimator, fit_seed)],
+            model_type(self.estimator),
+        )
         if self.n_components_prior is None:
             self._log_size_prior = None
             fits[0]._fit(X, weights)
         else:
-            self._log_size_prior = read_size_prior(self.n_components_prior)
-            fits = _starts.fit_by_size(fits[0], X, weights, self._log_size_prior)
+            self._log_size_prior = sizes = read_size_prior(self.n_components_prior)
+            fits = fit_by_size(fits[0], X, weights, sizes, kind.cost_of_size)
         self._adopt(fits[0])
-        self._min_width = max(fitted._min_width for fitted in fits)
-        if like is not None:
-            self._min_width = like._min_width
-            self.estimator_._range_start = like.estimator_._range_start
-        self._angles, self._counts = self._count(X, weights)
-        _diagnosis.check_total(self._counts.sum())
+        limit = max(map(kind.width_limit_of, fits))
+        self._min_width = limit if like is None else like._min_width
+        self._angles, self._counts = kind.count(fits[0], X, weights)
+        check_total(self._counts.sum())
 
-        problem = self._problem()
-        modes = self._modes(problem, fits, rng)
+        model = self._model()
+        if like is not None:
+            model.fitted._range_start = like._model().fitted._range_start
+        model.check_room(self.n_chains * self.n_draws, self.n_warmup)
+        problem = model.problem()
+        # Chains that begin with too many components shed them; the reverse is harder.
+        larger = [fit for fit in fits if fit.n_components > fits[0].n_components]
+        modes, leaps = model.starts(problem, fits[:1] + larger[:1], rng)
         starts = [modes[chain % len(modes)] for chain in range(self.n_chains)]
-        leaps = _starts.leaps_between(modes[:1] if problem.can_jump else modes)
         lengths = self.n_warmup, self.n_draws
         run = run_chains(
             problem, starts, leaps, *lengths, rng, self.n_jobs, self.verbose
         )
         states = run.states.reshape(self.n_chains * self.n_draws, -1)
         self.n_divergent_ = run.n_divergent
-        tables = _draws.to_tables(problem, states, modes[0])
-        self._store(problem, tables)
+        self._store(model.to_draws(problem, states, modes[0]))
         self.converged_ = check_convergence(
             self.diagnostics_,
             self.n_chains,
             "the posterior has several modes or ridges: use fewer components, tie or "
             "fix some parameters, or narrow their priors.",
         )
-        _diagnosis.warn_of_spikes(
-            self.estimator_, tables, problem.total, self._min_width
-        )
+        model.warn_of_spikes(self._draws())
 
-    def _modes(
-        self, problem: MixtureProblem, fits: list[BaseMixture], rng: np.random.Generator
-    ) -> list[FloatArray]:
-        """Return the states at which chains start, the best first."""
-        best = fits[0]
-        if len(fits) == 1:
-            tables = _starts.rival_tables(best, problem.sample, problem.total, rng)
-            return [_starts.to_start(problem, best, table, rng) for table in tables]
-        # Chains that begin with too many components shed them; the reverse is harder.
-        larger = [fit for fit in fits if fit.n_components > best.n_components]
-        return [
-            _starts.to_start(problem, fit, fit.distribution_._density.table, rng)
-            for fit in (best, *larger[:1])
-        ]
-
-    def _store(self, problem: MixtureProblem, tables: FloatArray) -> None:
-        fitted, sizes = self.estimator_, _draws.sizes_of(tables)
-        layout, counts = fitted._make_layout(), np.bincount(sizes)
+    def _store(self, draws: Mapping[str, FloatArray]) -> None:
+        sizes = (~np.isnan(draws[STDS_KEY])).sum(axis=1)
+        counts = np.bincount(sizes)
         self.n_components_ = int(counts.argmax())
         self.n_components_posterior_ = {
             k: count / len(sizes) for k, count in enumerate(counts.tolist()) if count
         }
-        kinds = problem.space.kinds(self.n_components_)
-        if layout.gives_order(fitted.init):
-            kinds = np.arange(len(kinds))
-        draws = _draws.to_parameters(layout, tables, fitted._range_start)
-        _draws.arrange(layout, draws, tables, kinds, fitted._range_start)
         shape = self.n_chains, self.n_draws
-        self.posterior_ = {key: draws[key].reshape(*shape, -1) for key in draws}
+        self.posterior_ = {
+            key: values.reshape(*shape, *values.shape[1:])
+            for key, values in draws.items()
+        }
         if self._log_size_prior is not None:
             self.posterior_[SIZE_KEY] = sizes.reshape(shape)
         self._summarise()
 
     def _summarise(self) -> None:
-        draws = self._draws_by_label()
-        self.medians_ = {
-            key: quantiles(values, np.full(2, 0.5))[:, 0]
-            for key, values in draws.items()
-        }
-        self.intervals_ = {key: quantiles(draws[key], self._levels) for key in draws}
-        if self._log_size_prior is None:
-            self.diagnostics_ = diagnose(self.posterior_)
-            return
-        levels = (np.arange(_N_MONITORED_ANGLES) + 0.5) / _N_MONITORED_ANGLES
+        self.medians_, self.intervals_ = {}, {}
+        for key, values in self._draws_by_label().items():
+            if values.ndim == 3:
+                self.medians_[key] = median_direction(values)
+                self.intervals_[key] = cones(self.medians_[key], values, self._levels)
+            else:
+                self.medians_[key] = quantiles(values, np.full(2, 0.5))[:, 0]
+                self.intervals_[key] = quantiles(values, self._levels)
+        is_known = self._log_size_prior is None
+        self.diagnostics_ = (
+            self._diagnose_each() if is_known else self._diagnose_whole()
+        )
+
+    def _diagnose_each(self) -> Diagnostics:
+        """Diagnose every parameter. A unit vector is as bad as any view of it."""
+        watched = dict(self.posterior_)
+        vector_keys = [key for key, draws in watched.items() if draws.ndim == 4]
+        for key in vector_keys:
+            angles = angles_between(watched[key], self.medians_[key])[..., None]
+            views = np.concatenate([angles, project(watched[key])], axis=-1)
+            watched[key] = views.reshape(*views.shape[:2], -1)
+        diagnostics = diagnose(watched)
+        for name, by_key in diagnostics.items():
+            for key in vector_keys:
+                values = by_key[key].reshape(self.n_components_, -1)
+                by_key[key] = values.max(axis=1) if name == "r_hat" else values.min(1)
+        return diagnostics
+
+    def _diagnose_whole(self) -> Diagnostics:
+        """Diagnose what needs no labels: the number of components, and the density."""
+        levels = (np.arange(_N_MONITORED_ROWS) + 0.5) / _N_MONITORED_ROWS
         places = np.searchsorted(np.cumsum(self._counts), levels * self._counts.sum())
         sizes = self.posterior_[SIZE_KEY]
-        logs = self._predictive().log_densities(self._angles[places])
+        logs = self._model().log_densities(self._draws(), places)
         watched = {SIZE_KEY: sizes, "density": logs}
-        self.diagnostics_ = diagnose(
+        return diagnose(
             {key: values.reshape(*sizes.shape, -1) for key, values in watched.items()}
         )
 

@@ -1,6 +1,7 @@
 """The evidence for a mixture with a given number of components."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import stats
@@ -8,51 +9,85 @@ from scipy.special import gammaln, ndtr, ndtri
 
 from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._bayes._problem import MixtureProblem, mean_angle
-from sklearn_circular._bayes._relabel import Labeller
+from sklearn_circular._bayes._relabel import BaseLabeller, Labeller
 from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS
-from sklearn_circular._mcmc._bridge import log_integral
+from sklearn_circular._mcmc import Target
+from sklearn_circular._mcmc._bridge import NormalProposal, Proposal, log_integral
 from sklearn_circular._typing import FloatArray
 
 
-def log_evidence(
-    problem: MixtureProblem, chains: Sequence[FloatArray], rng: np.random.Generator
+class Chart(Protocol):
+    """Coordinates for states, that suit some relabelled draws."""
+
+    points: FloatArray  # those draws
+
+    def to_states(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the flat state at each point, and the log of the Jacobian."""
+
+    def proposal(self, draws: FloatArray, rng: np.random.Generator) -> Proposal:
+        """Return a density that is near to some of the points."""
+
+
+def integrate(
+    problem: Any,
+    target: Target,
+    make_labeller: Callable[[Any, FloatArray], BaseLabeller],
+    make_chart: Callable[[Any, FloatArray], Chart],
+    chains: Sequence[FloatArray],
+    rng: np.random.Generator,
 ) -> tuple[float, float]:
     """Integrate a problem's target over the states that are as long as these draws.
 
     The integral is taken over the states that relabelling leaves unchanged. They hold
     exactly one of each set of equivalent labellings, however much components overlap.
-    Each circle is cut opposite the mean of its draws, and stretched to a line.
     """
-    space, target = problem.space, problem.exact_target()
     states = np.concatenate(chains)
-    length = states.shape[1]
-    measured = problem.measured(length)
-    if not measured.any():
+    if not problem.measured(states.shape[1]).any():
         return float(target.log_densities(states[:1])[0]), 0.0
-
-    labeller = Labeller(space, states)
-    states = space.against_last_share(labeller.relabel(states))
-    points = states[:, measured]
-    is_angle = np.flatnonzero(measured) % N_COLUMNS == ANCHOR_COLUMN
-    centres = mean_angle(points[:, is_angle])
-    turns = wrap(points[:, is_angle] - centres) / TWO_PI + 0.5
-    points[:, is_angle] = ndtri(turns.clip(1e-16, 1 - 1e-16))
+    labeller = make_labeller(problem.space, states)
+    chart = make_chart(problem, labeller.relabel(states))
 
     def log_density(points: FloatArray) -> FloatArray:
-        scores, values = points[:, is_angle], points.copy()
-        values[:, is_angle] = centres + TWO_PI * (ndtr(scores) - 0.5)
-        states = np.zeros((len(points), length))
-        states[:, measured] = values
+        states, log_jacobians = chart.to_states(points)
         is_kept = (np.diff(labeller.orders(states), axis=1) > 0).all(axis=1)
         logs = np.full(len(points), -np.inf)
         logs[is_kept] = target.log_densities(states[is_kept])
-        return logs + (np.log(TWO_PI) + stats.norm.logpdf(scores)).sum(axis=1)
+        return logs + log_jacobians
 
-    parts = np.split(
-        points, np.cumsum([len(chain) for chain in chains[:-1]], dtype=int)
-    )
-    value, error = log_integral(log_density, parts, rng)
-    n_alike = np.bincount(space.kinds(length // N_COLUMNS - 1))
+    ends = np.cumsum([len(chain) for chain in chains[:-1]], dtype=int)
+    parts = np.split(chart.points, ends)
+    value, error = log_integral(log_density, parts, rng, chart.proposal)
+    n_alike = np.bincount(problem.space.kinds(target.count_rows(states.shape[1])))
+    return value + float(gammaln(n_alike + 1).sum()), error
+
+
+class _CutCircles:
+    """Each circle is cut opposite the mean of its draws, and stretched to a line."""
+
+    proposal = NormalProposal
+
+    def __init__(self, problem: MixtureProblem, states: FloatArray) -> None:
+        self._measured = problem.measured(states.shape[1])
+        self._is_angle = np.flatnonzero(self._measured) % N_COLUMNS == ANCHOR_COLUMN
+        self.points = problem.space.against_last_share(states)[:, self._measured]
+        angles = self.points[:, self._is_angle]
+        self._centres = mean_angle(angles)
+        turns = wrap(angles - self._centres) / TWO_PI + 0.5
+        self.points[:, self._is_angle] = ndtri(turns.clip(1e-16, 1 - 1e-16))
+
+    def to_states(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        scores, values = points[:, self._is_angle], points.copy()
+        values[:, self._is_angle] = self._centres + TWO_PI * (ndtr(scores) - 0.5)
+        states = np.zeros((len(points), len(self._measured)))
+        states[:, self._measured] = values
+        return states, (np.log(TWO_PI) + stats.norm.logpdf(scores)).sum(axis=1)
+
+
+def log_evidence(
+    problem: MixtureProblem, chains: Sequence[FloatArray], rng: np.random.Generator
+) -> tuple[float, float]:
+    """Integrate the target of a mixture of angles, with its prior's mass set to one."""
+    target = problem.exact_target()
+    value, error = integrate(problem, target, Labeller, _CutCircles, chains, rng)
     log_mass, mass_error = problem.log_prior_mass()
-    value += float(gammaln(n_alike + 1).sum()) - log_mass
-    return value, float(np.hypot(error, mass_error))
+    return value - log_mass, float(np.hypot(error, mass_error))

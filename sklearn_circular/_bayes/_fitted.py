@@ -1,30 +1,29 @@
 """What a fitted posterior answers: predictions, criteria, evidence and reports."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.exceptions import ConvergenceWarning
 
-from sklearn_circular._angles import TWO_PI, to_radians
-from sklearn_circular._bayes import _evidence
-from sklearn_circular._bayes._draws import SIZE_KEY, from_parameters, sizes_of
-from sklearn_circular._bayes._predictive import Predictive
-from sklearn_circular._bayes._priors import read_priors
-from sklearn_circular._bayes._problem import MixtureProblem
-from sklearn_circular._bayes._space import Space
-from sklearn_circular._fitting import Sample
-from sklearn_circular._kernels import WEIGHT_COLUMN, log_density
-from sklearn_circular._mcmc._diagnostics import Diagnostics, ess_of_mean, extremes
+from sklearn_circular._bayes._circle import CircleModel
+from sklearn_circular._bayes._draws import SIZE_KEY
+from sklearn_circular._bayes._model import Draws, Model
+from sklearn_circular._bayes._sphere._model import SphereModel
+from sklearn_circular._bootstrap._intervals import CONE_CAPTION, finish_band
+from sklearn_circular._directions import format_value
+from sklearn_circular._mcmc._bridge import variance_of_mean, warn_of_large_error
+from sklearn_circular._mcmc._diagnostics import Diagnostics, describe
 from sklearn_circular._mcmc._export import to_inference_data
+from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
-from sklearn_circular._mixture._wrapper import MixtureWrapper
+from sklearn_circular._mixture._wrapper import AnyMixture, MixtureWrapper
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, IntArray, Seed
-from sklearn_circular.distributions._density import Density
 
-_LARGE_ERROR = 0.3
+
+def model_type(estimator: AnyMixture) -> type[Model]:
+    """Return the kind of model that suits an estimator."""
+    return CircleModel if isinstance(estimator, BaseMixture) else SphereModel
 
 
 class FittedPosterior(MixtureWrapper):
@@ -39,8 +38,9 @@ class FittedPosterior(MixtureWrapper):
     converged_: bool
     n_components_: int
     n_components_posterior_: dict[int, float]
-    # The training data, as the distinct angles in radians and their frequencies.
-    _angles: FloatArray
+    # The training data, as the model's distinct rows and their frequencies. Stored
+    # pickles fix the names, which are those for angles.
+    _angles: Any
     _counts: FloatArray
     _priors: Any
     _log_size_prior: FloatArray | None
@@ -48,56 +48,35 @@ class FittedPosterior(MixtureWrapper):
     _levels: FloatArray
     _seed: int
 
-    def _count(
-        self, X: ArrayLike, sample_weight: ArrayLike | None
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return the distinct angles in radians, and their frequencies."""
-        fitted = self.estimator_
-        rows = fitted._read_rows(X, sample_weight)
-        radians = to_radians(rows.angles, fitted.distribution_.period)
-        sample = fitted._recording().sample(radians, rows.weights)
-        return sample.angles, sample.weights * rows.total
+    def _model(self) -> Model:
+        fitted = self._fitted()
+        priors = self._priors, self._log_size_prior, self._min_width
+        return model_type(fitted)(fitted, self._angles, self._counts, *priors)
 
     def _was_fitted_to(self, X: ArrayLike, sample_weight: ArrayLike | None) -> bool:
-        angles, counts = self._count(X, sample_weight)
-        return (
-            len(angles) == len(self._angles)
-            and np.allclose(angles, self._angles, rtol=0, atol=1e-12)
-            and np.allclose(counts, self._counts, rtol=1e-9, atol=0)
-        )
+        return self._model().has_rows(X, sample_weight)
 
-    def _sample(self) -> Sample:
-        return self._fitted()._recording().counted(self._angles, self._counts)
-
-    def _problem(self) -> MixtureProblem:
-        layout = self.estimator_._make_layout()
-        priors = read_priors(self._priors, layout)
-        space = Space(layout, priors, self._log_size_prior, self._min_width)
-        return MixtureProblem(space, self._sample(), float(self._counts.sum()))
-
-    def _tables(self) -> FloatArray:
-        return from_parameters(self._fitted()._make_layout(), self.posterior_)
-
-    def _predictive(self) -> Predictive:
-        fitted, tables = self._fitted(), self._tables()
-        layout, sizes = fitted._make_layout(), sizes_of(tables)
-        flat = {
-            key: draws.reshape(len(tables), -1)
+    def _draws(self) -> Draws:
+        """Return the parameters of all chains, end to end."""
+        return {
+            key: draws.reshape(-1, *draws.shape[2:])
             for key, draws in self.posterior_.items()
+            if key != SIZE_KEY
         }
 
-        def make_density(draw: int) -> Density:
-            values = {key: draws[draw, : sizes[draw]] for key, draws in flat.items()}
-            return fitted._make_distribution(layout, values)._density
+    def _predictive(self) -> Any:
+        return self._model().predictive(self._draws())
 
-        return Predictive(layout.family, layout.background, tables, make_density)
+    def _is_usual(self) -> np.ndarray:
+        """Mark the draws of each chain that have ``n_components_``."""
+        stds = self.posterior_[STDS_KEY]
+        return (~np.isnan(stds)).sum(axis=2) == self.n_components_
 
     def _draws_by_label(self) -> dict[str, FloatArray]:
         """Return the draws that have ``n_components_``, of shape (draws, columns)."""
-        size, sizes = self.n_components_, self.posterior_.get(SIZE_KEY)
-        is_usual = np.full(self.posterior_[STDS_KEY].shape[:2], True)
+        is_usual = self._is_usual()
         return {
-            key: draws[is_usual if sizes is None else sizes == size, :size]
+            key: draws[is_usual, : self.n_components_]
             for key, draws in self.posterior_.items()
             if key != SIZE_KEY
         }
@@ -107,14 +86,14 @@ class FittedPosterior(MixtureWrapper):
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles. Each distinct one is evaluated under every draw.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors. Each is evaluated under every draw.
 
         Returns
         -------
         ndarray of shape (n_samples,)
-            Per unit of the angles or, for grouped rows, the log of the probability of
-            the bin. NaN for missing rows.
+            Per unit of the angles or of surface area or, for grouped rows, the log of
+            the probability of the bin. NaN for missing rows.
         """
         return self._fitted()._score_samples(X, self._predictive())
 
@@ -135,8 +114,8 @@ class FittedPosterior(MixtureWrapper):
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors, as the estimator takes them.
 
         Returns
         -------
@@ -154,7 +133,8 @@ class FittedPosterior(MixtureWrapper):
     ) -> tuple[FloatArray, IntArray]:
         """Draw rows from the posterior predictive density.
 
-        Each row comes from its own choice among up to 1,000 of the posterior's draws.
+        Each row comes from its own choice among the posterior's draws or, for angles,
+        among up to 1,000 of them.
 
         Parameters
         ----------
@@ -165,46 +145,40 @@ class FittedPosterior(MixtureWrapper):
 
         Returns
         -------
-        X : ndarray of shape (n_samples, 1)
-            Angles, in the range of the training data.
+        X : ndarray of shape (n_samples, n_features)
+            Angles, in the range of the training data, or unit vectors.
         labels : ndarray of shape (n_samples,)
             The component of each row.
         """
         seed = self.random_state if random_state is None else random_state
         return self._fitted()._draw(n_samples, seed, self._predictive())
 
-    def density_band(self, X: ArrayLike) -> FloatArray:
+    def density_band(self, X: ArrayLike, *, log: bool = False) -> FloatArray:
         """Return a pointwise credible band for the density.
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            Angles or unit vectors, as the estimator takes them.
+        log : bool, default=False
+            Return the logs of the limits, as hundreds of dimensions need.
 
         Returns
         -------
         ndarray of shape (n_samples, 2)
-            Lower and upper limits of the density, not of its log. NaN for missing
-            rows.
+            Lower and upper limits of the density. NaN for missing rows.
         """
-        angles = self._fitted()._read_angles(X)
-        period = self.estimator_.distribution_.period
-        radians = to_radians(np.nan_to_num(angles), period)
-        band = self._predictive().band(radians, self._levels) * (TWO_PI / period)
-        return np.where(np.isnan(angles)[:, None], np.nan, band)
+        return finish_band(self._model().log_band(self._draws(), X, self._levels), log)
 
     def _deviance(self, mean_log_likelihood: float) -> float:
         """Turn the engine's mean log-likelihood into the user's deviance."""
-        measure = self._sample().log_measure(self.estimator_.distribution_.period)
+        measure = self._model().log_measure
         return -2 * float(self._counts.sum()) * (mean_log_likelihood + measure)
 
     def _waic_and_dic3(self) -> tuple[float, float]:
         """Return both, from one pass over the rows and draws."""
-        means = self._predictive().pointwise(self._sample())
-        return (
-            self._deviance(means.log_mean - means.variance),
-            self._deviance(2 * means.mean - means.log_mean),
-        )
+        waic, dic3 = self._model().pointwise(self._draws()).penalised()
+        return self._deviance(waic), self._deviance(dic3)
 
     def waic(self) -> float:
         """Return the widely applicable information criterion of Watanabe (2010).
@@ -238,26 +212,14 @@ class FittedPosterior(MixtureWrapper):
         float
             On the deviance scale, so lower is better.
         """
-        sample, model = self._sample(), self.estimator_._make_layout().model
+        model = self._model()
         if self._log_size_prior is not None:
             raise ValueError(
                 "DIC needs a point estimate, and there is none when the number of "
                 "components is unknown. Use waic() or dic3()."
             )
-        at_medians = sample.weights @ log_density(
-            model.forms, self._median_table(), sample.angles, sample.reaches
-        )
-        mean = self._predictive().pointwise(sample).mean
-        return self._deviance(2 * mean - float(at_medians))
-
-    def _median_table(self) -> FloatArray:
-        """Return a valid table near the medians, with any background last."""
-        layout = self.estimator_._make_layout()
-        table = np.roll(from_parameters(layout, self.medians_)[0], -1, axis=0)
-        table = table[: len(layout.model.forms)]
-        table[:, WEIGHT_COLUMN] /= table[:, WEIGHT_COLUMN].sum()
-        layout.model.repair(table)
-        return table
+        mean = model.pointwise(self._draws()).mean
+        return self._deviance(2 * mean - model.value_at(self.medians_))
 
     def log_evidence(self) -> tuple[float, float]:
         """Return the log of the marginal likelihood, by bridge sampling.
@@ -268,41 +230,33 @@ class FittedPosterior(MixtureWrapper):
         Returns
         -------
         value : float
-            For the density in the unit of the angles or, for grouped rows, for the
-            probabilities of their bins.
+            For the density in the unit of the angles or of surface area or, for grouped
+            rows, for the probabilities of their bins.
         standard_error : float
             The Monte Carlo error. It cannot know of a mode that no chain has found.
         """
-        tables, problem = self._tables(), self._problem()
+        model = self._model()
+        problem = model.problem()
         if keys := sorted(problem.space.improper_keys):
             raise ValueError(
                 f"The priors for {keys} are improper, so the evidence is undefined. "
                 "Use the default priors, or scipy.stats distributions."
             )
         rng, size = np.random.default_rng(self._seed), self.n_components_
-        is_usual = (sizes_of(tables) == size).reshape(
-            self.posterior_[STDS_KEY].shape[:2]
-        )
-        states = problem.space.to_states(tables[is_usual.ravel(), : size + 1], rng)
-        if len(states) < max(50, 4 * problem.measured(states.shape[1]).sum()):
+        is_usual = self._is_usual()
+        states = model.to_states(problem, self._draws(), is_usual.ravel(), size, rng)
+        if len(states) < max(50, 4 * problem.n_to_learn(states.shape[1])):
             raise ValueError(
                 f"{len(states)} draws with {size} components are too few to estimate "
                 "the evidence. Raise n_draws."
             )
         chains = np.split(states, np.cumsum(is_usual.sum(axis=1))[:-1])
-        value, error = _evidence.log_evidence(problem, chains, rng)
+        value, error = model.log_evidence(problem, chains, rng)
 
         # That was for one number of components, which has this share of the whole.
         share = float(is_usual.mean())
-        n_effective = ess_of_mean(is_usual[:, :, None].astype(float))[0]
-        error = np.sqrt(error**2 + (1 - share) / (share * n_effective))
-        if error > _LARGE_ERROR:
-            warnings.warn(
-                f"The log evidence has a standard error of {error:.2f}, and so large "
-                "an error may itself be too low. Raise n_draws.",
-                ConvergenceWarning,
-                stacklevel=2,
-            )
+        error = np.sqrt(error**2 + variance_of_mean(is_usual / share))
+        warn_of_large_error(error)
         return float(value - np.log(share) - self._deviance(0) / 2), float(error)
 
     def summary(self) -> str:
@@ -313,13 +267,12 @@ class FittedPosterior(MixtureWrapper):
         str
             Aligned text, which a notebook shows as HTML.
         """
-        fitted, (worst, fewest) = self._fitted(), extremes(self.diagnostics_)
+        model = self._model()
         n_chains, n_draws, _ = self.posterior_[STDS_KEY].shape
         title = [
-            f"Posterior of {type(fitted).__name__}, period "
-            f"{fitted.distribution_.period:g}: {n_chains} chains of {n_draws} draws",
-            f"R-hat at most {worst:.3f}, effective sample size at least {fewest:.0f}"
-            + ("" if self.converged_ else ", NOT CONVERGED"),
+            f"Posterior of {type(model.fitted).__name__}, {model.domain}: {n_chains} "
+            f"chains of {n_draws} draws",
+            describe(self.diagnostics_, self.converged_),
         ]
         caption = f"{100 * np.ptp(self._levels):.6g}% central credible intervals"
         header, is_known = (
@@ -331,21 +284,20 @@ class FittedPosterior(MixtureWrapper):
             listed = ", ".join(f"{k} ({p:.2f})" for k, p in shares if p >= 0.005)
             title.append(f"Number of components: {listed}")
             caption += f", given {self.n_components_} components"
+        title.append(caption)
         rows = []
         for key, medians in self.medians_.items():
-            for k, values in enumerate(
-                np.column_stack([medians, self.intervals_[key]])
-            ):
+            title += [CONE_CAPTION] * (medians.ndim == 2)
+            for k, median in enumerate(medians):
                 name = key if key == BACKGROUND_KEY else f"{key}[{k}]"
-                rows.append([name, *map(format_number, values)])
+                limits = map(format_number, self.intervals_[key][k])
+                rows.append([name, format_value(median), *limits])
                 if is_known:
                     ess, r_hat = (
                         self.diagnostics_[d][key][k] for d in ("ess", "r_hat")
                     )
                     rows[-1] += [f"{ess:.0f}", f"{r_hat:.3f}"]
-        return Table.build(
-            [*title, caption], header + ["ess", "r_hat"] * is_known, rows
-        )
+        return Table.build(title, header + ["ess", "r_hat"] * is_known, rows)
 
     def to_arviz(self) -> Any:
         """Return the draws in the form that ArviZ, an optional dependency, analyses.
@@ -360,4 +312,4 @@ class FittedPosterior(MixtureWrapper):
             key: values[:, :, 0] if key == BACKGROUND_KEY else values
             for key, values in self.posterior_.items()
         }
-        return to_inference_data(draws, "component")
+        return to_inference_data(draws, "component", "coordinate")

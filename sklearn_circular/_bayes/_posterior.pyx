@@ -46,45 +46,28 @@ cpdef enum:
 
 
 include "_prior_lookup.pxi"
+include "_proposals.pxi"
 include "_coordinates.pxi"
 include "_density.pxi"
-
-
-cdef inline double log_logistic(double x) noexcept nogil:
-    return -fabs(x) - 2 * log1p(exp(-fabs(x)))
-
-
-cdef inline double log_normal(double x, double scale) noexcept nogil:
-    return -(x / scale) ** 2 / 2 - log(scale) - log(2 * M_PI) / 2
 
 
 @cython.final
 cdef class MixturePosterior(PosteriorDensity):
     """Adds the proposals for whole components."""
 
-    cdef double usual_log_odds(self, int n, int kind) noexcept nogil:
-        """Centre a new weight on an even share, on one observation, or between."""
-        cdef double even = log(n), slight = fmax(log1p(self.total), even)
-        return -(even + (slight - even) * kind / 2)
-
     cdef void draw_row(self, double *x, int n, int row, bitgen_t *rng) noexcept nogil:
         cdef int i, first = row * ROW
-        cdef double u, others = self.log_shares(x, n, row)
+        cdef double others = self.log_shares(x, n, row)
         if self.alphas[first] and others > -INFINITY:
-            u = uniform(rng)
-            x[first] = others + log(u / (1 - u))
-            x[first] += self.usual_log_odds(n, <int>(3 * uniform(rng)))
+            x[first] = others + draw_log_odds(n, self.total, rng)
         for i in range(first + ANCHOR, first + ROW):
             x[i] = self.priors.draw(i, rng) if self.windows[i] else 0
 
     cdef double row_proposal(self, const double *x, int n, int row) noexcept nogil:
         cdef int i, first = row * ROW
-        cdef double centre, value = 0, others = self.log_shares(x, n, row)
+        cdef double value = 0, others = self.log_shares(x, n, row)
         if self.alphas[first] and others > -INFINITY:
-            for i in range(3):
-                centre = others + self.usual_log_odds(n, i)
-                value += exp(log_logistic(x[first] - centre))
-            value = log(value / 3)
+            value = log_odds_proposal(x[first] - others, n, self.total)
         for i in range(first + ANCHOR, first + ROW):
             if self.windows[i]:
                 value += self.priors.log_histogram(

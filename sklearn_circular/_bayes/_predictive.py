@@ -1,15 +1,15 @@
 """The posterior predictive density, and what else is averaged over draws."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from sklearn_circular import _kernels
 from sklearn_circular._angles import wrap
 from sklearn_circular._bayes._draws import sizes_of
-from sklearn_circular._bootstrap._intervals import quantiles
+from sklearn_circular._bootstrap._intervals import log_band
 from sklearn_circular._fitting import Sample
+from sklearn_circular._mcmc._pointwise import PointwiseMeans, log_mean, pointwise_means
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._family import Family, stack_forms
@@ -20,20 +20,6 @@ _BLOCK_LENGTH, _MOST_VALUES = 256, 2**23
 # A draw takes a millisecond to prepare for sampling, and chains have few more that are
 # independent.
 _MOST_DRAWS_TO_SAMPLE = 1000
-
-
-class PointwiseMeans(NamedTuple):
-    """Means over the rows of a sample, of summaries of their log-density's draws."""
-
-    log_mean: float  # the log of the mean density
-    mean: float
-    variance: float
-
-
-def _log_mean(logs: FloatArray) -> FloatArray:
-    top = np.maximum(logs.max(axis=0), -1e300)
-    with np.errstate(divide="ignore"):
-        return top + np.log(np.exp(logs - top).mean(axis=0))
 
 
 class Predictive:
@@ -86,7 +72,7 @@ class Predictive:
         blocks = self._blocks(
             distinct, None if reaches is None else reaches[firsts], row
         )
-        return np.concatenate([_log_mean(logs) for logs in blocks])[places]
+        return np.concatenate([log_mean(logs) for logs in blocks])[places]
 
     def log_densities(self, angles: FloatArray) -> FloatArray:
         """Return the log-density of each draw (rows) at a few angles (columns)."""
@@ -107,21 +93,15 @@ class Predictive:
         odds = np.exp(logs.clip(-1e300) - logs.clip(-1e300).max(axis=0))
         return (odds / odds.sum(axis=0)).T
 
-    def band(self, angles: FloatArray, levels: FloatArray) -> FloatArray:
-        """Return quantiles of the density at each angle."""
+    def log_band(self, angles: FloatArray, levels: FloatArray) -> FloatArray:
+        """Return the logs of quantiles of the density at each angle."""
         distinct, places = np.unique(angles, return_inverse=True)
-        blocks = self._blocks(distinct, None)
-        return np.concatenate([quantiles(np.exp(b), levels) for b in blocks])[places]
+        return log_band(self._blocks(distinct, None), levels)[places]
 
     def pointwise(self, sample: Sample) -> PointwiseMeans:
-        """Return what information criteria are made of, holding one block at a time."""
-        summaries = [
-            [_log_mean(logs), logs.mean(axis=0), logs.var(axis=0, ddof=len(logs) > 1)]
-            for logs in self._blocks(sample.angles, sample.reaches)
-        ]
-        return PointwiseMeans(
-            *(np.hstack(summaries) * sample.weights).sum(axis=1).tolist()
-        )
+        """Return what information criteria are made of."""
+        blocks = self._blocks(sample.angles, sample.reaches)
+        return pointwise_means(blocks, sample.weights)
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
         """Draw angles, and the label of each."""

@@ -3,11 +3,13 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
+from sklearn_circular import _fisher
 from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._bayes._curves import Curve, Scale
 from sklearn_circular._checks import InvalidTypeError, check_real
@@ -22,7 +24,7 @@ MAX_COMPONENTS = 100
 # A bound this large only averts overflow: the parameter itself has none.
 _ENDLESS = 1e6
 _LEVELS = special.ndtr(np.linspace(-6, 6, 241))
-_NAMES = "flat", "jeffreys"
+NAMES = "flat", "jeffreys"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Priors:
     is_vague: dict[int, list[bool]]
 
 
-def default_prior(parameter: Parameter) -> Any:
+def default_prior(parameter: Parameter, dimension: int = 2) -> Any:
     """Return a proper, weakly informative prior that suits a parameter's range."""
     lower, upper = parameter.lower, parameter.upper
     if parameter.is_angle:
@@ -47,18 +49,23 @@ def default_prior(parameter: Parameter) -> Any:
     if lower <= -_ENDLESS:
         return stats.norm(0, 2)
     if upper >= _ENDLESS:
-        return stats.lognorm(2, scale=5)
+        # The median has a mean resultant length near 0.9, in any dimension.
+        return stats.lognorm(2, scale=5 * (dimension - 1))
     if parameter.is_concentration:
         return "flat"
     return stats.beta(2**0.5, 2**0.5, lower, upper - lower)
 
 
-def _log_jeffreys(kappa: FloatArray) -> FloatArray:
-    """Return the log of the von Mises's Jeffreys prior (Mulder et al., 2020)."""
-    length = special.i1e(kappa) / special.i0e(kappa)
-    series = (1 / 2 + (1 / 4 + 3 / 8 / kappa) / kappa) / kappa**2
-    slope = np.where(kappa < 1e3, 1 - length / kappa - length**2, series)
-    return np.log(kappa * length * slope) / 2
+def _log_jeffreys(kappa: FloatArray, dimension: int) -> FloatArray:
+    """Return the log of the root of a von Mises-Fisher's information's determinant.
+
+    On the circle, that is the Jeffreys prior of Mulder et al. (2020).
+    """
+    m, (_, length, variance) = dimension - 1, _fisher.moments(dimension, kappa)
+    series = m / 2 - m * (m - 2) * (1 / 4 + 3 / 8 / kappa) / kappa
+    exact = variance * (1 + length) - m * length / kappa
+    slope = np.where(kappa < 1e3 * m, exact, series / kappa**2)
+    return (m * np.log(kappa * length) + np.log(slope)) / 2
 
 
 def _support(prior: Any, name: str) -> tuple[float, float, bool]:
@@ -179,10 +186,12 @@ def _angle_curve(prior: Any, period: float, name: str) -> Curve:
     )
 
 
-def _curve(prior: Any, parameter: Parameter, period: float, name: str) -> Curve:
+def _curve(
+    prior: Any, parameter: Parameter, period: float, dimension: int, name: str
+) -> Curve:
     if prior is None:
-        prior = default_prior(parameter)
-    if isinstance(prior, str) and prior not in _NAMES:
+        prior = default_prior(parameter, dimension)
+    if isinstance(prior, str) and prior not in NAMES:
         raise ValueError(
             f"{name} must be a distribution, 'flat' or 'jeffreys'; got {prior!r}."
         )
@@ -195,12 +204,14 @@ def _curve(prior: Any, parameter: Parameter, period: float, name: str) -> Curve:
                 "from 0 to infinity. Use 'flat' or a scipy.stats distribution."
             )
         scale, knots = _scale_and_knots(0, parameter.upper)
-        return Curve.tabulate(_log_jeffreys, scale, knots, is_proper=False)
+        log_density = partial(_log_jeffreys, dimension=dimension)
+        return Curve.tabulate(log_density, scale, knots, is_proper=False)
     make = _integer_curve if parameter.is_integer else _real_curve
     return make(prior, parameter, name)
 
 
-def _one_each(entry: Any, sizes: tuple[int, ...], name: str) -> list[Any]:
+def one_each(entry: Any, sizes: tuple[int, ...], name: str) -> list[Any]:
+    """Return a prior for each component, from one for all or a list of a given size."""
     if not isinstance(entry, list | tuple | np.ndarray):
         return [entry] * sizes[-1]
     if np.ndim(np.array(entry, dtype=object)) != 1 or len(entry) not in sizes:
@@ -212,7 +223,7 @@ def _one_each(entry: Any, sizes: tuple[int, ...], name: str) -> list[Any]:
 
 
 def _alpha(prior: Any, name: str) -> float:
-    if prior is None or (isinstance(prior, str) and prior in _NAMES):
+    if prior is None or (isinstance(prior, str) and prior in NAMES):
         return 0.5 if prior == "jeffreys" else 1.0
     return check_real(prior, f"{name} (the Dirichlet's parameter)", 1e-6, 1e9)
 
@@ -234,21 +245,21 @@ def _by_column(priors: object, layout: Layout) -> dict[int, tuple[str, Any]]:
     return given
 
 
-def read_priors(priors: object, layout: Layout) -> Priors:
-    """Check priors against a model, and fill in the defaults."""
+def read_priors(priors: object, layout: Layout, dimension: int = 2) -> Priors:
+    """Check priors against a model, and fill in the defaults for its dimension."""
     given, size = _by_column(priors, layout), layout.n_components
     curves, is_vague = {}, {}
     for column, parameter in enumerate(layout.family.parameters):
         name, entry = given.get(column, (f"priors[{parameter.key!r}]", None))
         if column == WEIGHT_COLUMN:
-            entries = _one_each(entry, (size, size + layout.background), name)
+            entries = one_each(entry, (size, size + layout.background), name)
             alphas = np.array([_alpha(prior, name) for prior in entries])
             kinds: list[Any] = alphas[:size].tolist()
         else:
-            entries = _one_each(entry, (size,), name)
+            entries = one_each(entry, (size,), name)
             distinct = {id(prior): prior for prior in entries}
             made = {
-                i: _curve(p, parameter, layout.period, name)
+                i: _curve(p, parameter, layout.period, dimension, name)
                 for i, p in distinct.items()
             }
             curves[column] = [made[id(prior)] for prior in entries]

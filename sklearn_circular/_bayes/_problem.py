@@ -7,8 +7,8 @@ from sklearn_circular._bayes._posterior import NODES_A_BIN, MixturePosterior
 from sklearn_circular._bayes._space import Space
 from sklearn_circular._bayes._walls import log_wall_masses
 from sklearn_circular._fitting import Sample
-from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
-from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS
+from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 
 _FEWEST_CELLS = 128
 
@@ -16,6 +16,27 @@ _FEWEST_CELLS = 128
 def mean_angle(angles: FloatArray) -> FloatArray:
     """Return the mean direction along the first axis."""
     return np.arctan2(np.sin(angles).sum(axis=0), np.cos(angles).sum(axis=0))
+
+
+def row_invariants(
+    scalars: FloatArray, directions: FloatArray, kinds: IntArray | None
+) -> FloatArray:
+    """Summarise padded states, given by row, in ways that ignore the order of rows.
+
+    A row's first scalar is the log of its share. Kinds are given if the size is known.
+    """
+    is_used, scalars = ~np.isnan(scalars[:, 1:, 0]), np.nan_to_num(scalars)
+    features = np.concatenate([scalars[:, :, 1:], np.nan_to_num(directions)], axis=2)
+    weights = np.exp(scalars[:, 1:, 0]) * is_used
+    weights /= weights.sum(axis=1, keepdims=True) + 1e-300
+    means = np.einsum("sk,skf->sf", weights, features[:, 1:])
+    others = [is_used.sum(axis=1), weights.max(axis=1), scalars[:, 0, 0]]
+    others += [
+        np.sort(scalars[:, 1:][:, kinds == kind], axis=1).reshape(len(scalars), -1)
+        for kind in (() if kinds is None else set(kinds))
+    ]
+    # Rounded, lest the noise in a constant pass for a slow chain.
+    return np.column_stack([means, features[:, 0], *others]).round(10)
 
 
 class MixtureProblem:
@@ -76,6 +97,10 @@ class MixtureProblem:
         """Mark the entries of a state that the density is with respect to."""
         return self.space.measured(size)
 
+    def n_to_learn(self, size: int) -> int:
+        """Return the rank of the covariance that the evidence needs of such states."""
+        return int(self.measured(size).sum())
+
     def deviations(self, states: FloatArray) -> FloatArray:
         """Return the measured entries of states, less their centre."""
         states = self.space.against_last_share(states)
@@ -87,25 +112,9 @@ class MixtureProblem:
     def invariants(self, states: FloatArray) -> FloatArray:
         """Return the number of components, sums over them, and their sorted shapes."""
         rows = states.reshape(len(states), -1, N_COLUMNS)
-        is_used, rows = ~np.isnan(rows[:, 1:, 0]), np.nan_to_num(rows)
-        angles = rows[:, :, ANCHOR_COLUMN, None]
-        features = np.concatenate(
-            [rows[:, :, ANCHOR_COLUMN + 1 :], np.cos(angles), np.sin(angles)], axis=2
+        angles = rows[:, :, ANCHOR_COLUMN]
+        return row_invariants(
+            np.delete(rows, ANCHOR_COLUMN, axis=2),
+            np.stack([np.cos(angles), np.sin(angles)], axis=2),
+            None if self.can_jump else self.space.kinds(rows.shape[1] - 1),
         )
-        weights = np.exp(rows[:, 1:, WEIGHT_COLUMN]) * is_used
-        weights /= weights.sum(axis=1, keepdims=True) + 1e-300
-        means = np.einsum("sk,skf->sf", weights, features[:, 1:])
-        others: tuple[np.ndarray, ...] = (
-            is_used.sum(axis=1),
-            weights.max(axis=1),
-            rows[:, 0, WEIGHT_COLUMN],
-        )
-        if not self.can_jump:
-            kinds = self.space.kinds(weights.shape[1])
-            plain = np.delete(rows[:, 1:], ANCHOR_COLUMN, axis=2)
-            others += tuple(
-                np.sort(plain[:, kinds == kind], axis=1).reshape(len(rows), -1)
-                for kind in set(kinds)
-            )
-        # Rounded, lest the noise in a constant pass for a slow chain.
-        return np.column_stack([means, features[:, 0], *others]).round(10)

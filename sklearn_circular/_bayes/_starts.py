@@ -1,6 +1,8 @@
 """Where chains begin: at the maxima of the likelihood that could matter."""
 
+from collections.abc import Callable
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,32 +13,39 @@ from sklearn_circular._fitting import LabelMatcher, Sample
 from sklearn_circular._fitting._starts import Starts
 from sklearn_circular._kernels import N_COLUMNS
 from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._mixture._wrapper import AnyMixture
 from sklearn_circular._typing import FloatArray
 
 _PATIENCE = 2  # numbers of components to try past the best
 _MOST_TO_SEARCH = 4  # for more components, a full search costs more than the chains
-_N_RIVALS = 12  # random starts
+N_RIVALS = 12  # random starts
 # A maximum this much lower in log-likelihood may still hold much of the posterior.
-_REACH = 4
-_MARGINS = 1e-2, 1e-4, 1e-7  # from a bound, where a coordinate would be infinite
+REACH = 4
+MARGINS = 1e-2, 1e-4, 1e-7  # from a bound, where a coordinate would be infinite
 _N_PRIOR_DRAWS = 2000
 
 
+def bic_cost(n_parameters: int, n_rows: float) -> float:
+    """Return what BIC takes from a log-likelihood, and at least what AIC does."""
+    return max(np.log(n_rows) / 2, 1) * n_parameters
+
+
 def fit_by_size(
-    estimator: BaseMixture,
+    estimator: AnyMixture,
     X: ArrayLike,
     sample_weight: ArrayLike | None,
     log_size_prior: FloatArray,
-) -> list[BaseMixture]:
-    """Fit ever more components, and return the fits by prior and BIC, best first."""
-    fits: list[BaseMixture] = []
+    cost_of: Callable[[Any, Any], float],
+) -> list[AnyMixture]:
+    """Fit ever more components. Return the fits by prior and cost, the best first."""
+    fits: list[AnyMixture] = []
     scores: list[float] = []
     for size in np.flatnonzero(np.isfinite(log_size_prior)).tolist():
         fitted = clone(estimator).set_params(n_components=size, init=None)
         if size > _MOST_TO_SEARCH and fitted.n_init == "auto":
-            fitted.set_params(n_init=_N_RIVALS)
+            fitted.set_params(n_init=N_RIVALS)
         sample = fitted._fit(X, sample_weight)[2]
-        cost = max(np.log(sample.n_rows) / 2, 1) * fitted.n_parameters_
+        cost = cost_of(fitted, sample)
         fits.append(fitted)
         scores.append(fitted.log_likelihood_ - cost + log_size_prior[size])
         if len(fits) > np.argmax(scores) + _PATIENCE or size + 1 > sample.n_rows:
@@ -54,12 +63,12 @@ def rival_tables(
         return [best]
     coarse = sample.smoothed(96 + 32 * model.n_components)
     starts = Starts(model, coarse, fitted._min_width, rng)
-    tables = [best] + [starts.fresh() for _ in range(_N_RIVALS)]
+    tables = [best] + [starts.fresh() for _ in range(N_RIVALS)]
     first, *others = (local.explore(coarse, table, 1e-7, 200) for table in tables)
     matcher, found = LabelMatcher(model, sample, best), [first]
     for fit in sorted(others, key=lambda fit: -fit.value):
         is_spurious = fit.is_at_limit.any() or fit.needles(sample.n_rows).any()
-        is_near = total * (first.value - fit.value) < _REACH and not is_spurious
+        is_near = total * (first.value - fit.value) < REACH and not is_spurious
         fit = matcher.relabel(fit)
         if is_near and not any(fit.is_like(known, model.family) for known in found):
             found.append(fit)
@@ -74,14 +83,14 @@ def to_start(
 ) -> FloatArray:
     """Return a state near one of the estimator's tables, that the priors allow."""
     model, table = fitted._make_layout().model, table.copy()
-    model.repair(table, model.tied, least=_MARGINS[0])
+    model.repair(table, model.tied, least=MARGINS[0])
     size, target = model.n_components, problem.target(0)
     rows = np.zeros((size + 1, N_COLUMNS))
     rows[1:], rows[: len(table) - size] = table[:size], table[size:]
 
     def state_of(rows: FloatArray) -> tuple[float, FloatArray]:
         states = np.vstack(
-            [problem.space.to_states(rows[None], rng, m) for m in _MARGINS]
+            [problem.space.to_states(rows[None], rng, m) for m in MARGINS]
         )
         values = target.log_densities(states)
         first = np.isfinite(values).argmax()

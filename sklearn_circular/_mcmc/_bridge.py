@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 from scipy import optimize
@@ -19,9 +20,20 @@ _MOST_TO_TRAIN_ON = 4000
 # Proposals are added until the error is this small, or they are too many.
 _GOAL, _MOST_ROUNDS = 0.025, 4
 _LARGE_ERROR = 0.3
+_VALUES_AT_ONCE = 2**22
 
 
-class _Proposal:
+class Proposal(Protocol):
+    """A density of mass one, over the same measure as the one to integrate."""
+
+    def draw(self, size: int) -> FloatArray:
+        """Draw points."""
+
+    def log_density(self, points: FloatArray) -> FloatArray:
+        """Return the log-density of each point."""
+
+
+class NormalProposal:
     """A mixture of normal densities, as near to the draws as their number allows."""
 
     def __init__(self, draws: FloatArray, rng: np.random.Generator) -> None:
@@ -42,9 +54,11 @@ class _Proposal:
         self._mixture = min(fits, key=lambda fit: fit.bic(scores))
 
     def draw(self, size: int) -> FloatArray:
+        """Draw points."""
         return self._centre + self._scale * self._mixture.sample(size)[0]
 
     def log_density(self, points: FloatArray) -> FloatArray:
+        """Return the log-density of each point."""
         scores = (points - self._centre) / self._scale
         return self._mixture.score_samples(scores) - np.log(self._scale).sum()
 
@@ -104,7 +118,7 @@ def _solve(at_draws: FloatArray, at_proposals: FloatArray) -> tuple[float, float
 
 
 def _bridge(
-    log_density: LogDensity, draws: FloatArray, proposal: _Proposal
+    log_density: LogDensity, draws: FloatArray, proposal: Proposal
 ) -> tuple[float, float]:
     def log_ratios(points: FloatArray) -> FloatArray:
         return log_density(points) - proposal.log_density(points)
@@ -114,7 +128,9 @@ def _bridge(
     at_draws = at_draws[np.isfinite(at_draws)]
     for _ in range(_MOST_ROUNDS):
         size = max(2 * len(at_proposals), min(len(draws), _MOST_TO_TRAIN_ON), 500)
-        at_proposals = np.append(at_proposals, log_ratios(proposal.draw(size)))
+        for start in range(0, size, most := _VALUES_AT_ONCE // draws.shape[1] + 1):
+            points = proposal.draw(min(size - start, most))
+            at_proposals = np.append(at_proposals, log_ratios(points))
         value, variance = _solve(at_draws, at_proposals)
         if variance < 2 * _GOAL**2:
             break
@@ -122,7 +138,10 @@ def _bridge(
 
 
 def log_integral(
-    log_density: LogDensity, chains: Sequence[FloatArray], rng: np.random.Generator
+    log_density: LogDensity,
+    chains: Sequence[FloatArray],
+    rng: np.random.Generator,
+    propose: Callable[[FloatArray, np.random.Generator], Proposal] = NormalProposal,
 ) -> tuple[float, float]:
     """Return the log of the integral of a density, and its standard error.
 
@@ -134,7 +153,7 @@ def log_integral(
         for part in range(2)
     )
     (a, a_variance), (b, b_variance) = (
-        _bridge(log_density, draws, _Proposal(others, rng))
+        _bridge(log_density, draws, propose(others, rng))
         for draws, others in [(first, second), (second, first)]
     )
     # Halves that disagree by more than their errors allow know better.

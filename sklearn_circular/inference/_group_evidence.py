@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
+from sklearn_circular._bayes._circle import CircleModel
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._intervals import tail_levels
 from sklearn_circular._bootstrap._resampling import number_groups
 from sklearn_circular._fitting import LabelMatcher
 from sklearn_circular.inference._contrasts import contrasts
+from sklearn_circular.inference._problem import check_mixture
 from sklearn_circular.inference._results import GroupEvidence
 from sklearn_circular.inference._simulation import Simulation
 
@@ -22,9 +24,10 @@ def weigh_groups(
     simulation: Simulation,
 ) -> GroupEvidence:
     """Do the work of ``compare_groups`` for a Bayesian estimator."""
-    estimator._check_arguments()
+    mixture = check_mixture(estimator.estimator)
+    estimator._check_arguments(X)
     # Bad groups are better found before the chains have run.
-    reader = clone(estimator.estimator)
+    reader = clone(mixture)
     rows = reader._read_rows(X, sample_weight, reset=True)
     labels, numbers = number_groups(groups, rows.is_kept, "so none to compare")
 
@@ -50,16 +53,17 @@ def weigh_groups(
         evidences.append(fits[-1].log_evidence())
     values, errors = np.transpose(evidences)
 
-    layout, levels = pooled.estimator_._make_layout(), tail_levels(confidence_level)
+    layout, levels = check_mixture(pooled)._make_layout(), tail_levels(confidence_level)
     # If their number is unknown, one group's components are not another's.
     comparable = labels if estimator.n_components_prior is None else []
     if comparable:
-        kinds = pooled._problem().space.kinds(layout.n_components)
-        matcher = LabelMatcher(
-            layout.model, pooled._sample(), pooled._median_table(), kinds
-        )
+        model = pooled._model()
+        assert isinstance(model, CircleModel)
+        kinds = model.problem().space.kinds(layout.n_components)
+        centre = model.table_near(pooled.medians_)
+        matcher = LabelMatcher(layout.model, model.sample, centre, kinds)
         for fitted in fits:
-            fitted._relabel(matcher.match(fitted._median_table()))
+            fitted._relabel(matcher.match(model.table_near(fitted.medians_)))
     medians, draws = [f.medians_ for f in fits], [f._draws_by_label() for f in fits]
     return GroupEvidence(
         float(values[1:].sum() - values[0]),

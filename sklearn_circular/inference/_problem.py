@@ -14,13 +14,20 @@ from sklearn_circular._checks import InvalidTypeError, check_real
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._wrapper import MixtureWrapper
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray
 
 
 def check_mixture(estimator: object, name: str = "estimator") -> BaseMixture:
     """Return the mixture that an argument is or wraps, or raise."""
     if isinstance(estimator, MixtureWrapper):
-        return estimator._fitted()
+        estimator = estimator._fitted()
+    if isinstance(estimator, VonMisesFisherMixture):
+        raise InvalidTypeError(
+            f"{name} is a model of unit vectors, but this function is for angles. On a "
+            "sphere, use BootstrapCI or BayesianMixture for intervals, and "
+            "compare_models to choose a model."
+        )
     if not isinstance(estimator, BaseMixture):
         raise InvalidTypeError(
             f"{name} must be a mixture from sklearn_circular; got {estimator!r}. Of a "

@@ -1,0 +1,194 @@
+"""A mixture of angles, as ``BayesianMixture`` sees it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+
+from sklearn_circular._angles import TWO_PI, to_radians
+from sklearn_circular._bayes import _diagnosis, _draws, _evidence, _starts
+from sklearn_circular._bayes._model import Draws, Model
+from sklearn_circular._bayes._predictive import Predictive
+from sklearn_circular._bayes._priors import read_priors
+from sklearn_circular._bayes._problem import MixtureProblem
+from sklearn_circular._bayes._space import Space
+from sklearn_circular._fitting import Sample
+from sklearn_circular._kernels import WEIGHT_COLUMN, log_density
+from sklearn_circular._mcmc._pointwise import PointwiseMeans
+from sklearn_circular._mixture._base import BaseMixture
+from sklearn_circular._mixture._layout import Layout
+from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular.distributions._density import Density
+
+
+class CircleModel(Model):
+    """Its rows are angles in radians."""
+
+    fitted: BaseMixture
+
+    @staticmethod
+    def check(estimator: Any, X: ArrayLike, priors: Any, is_size_known: bool) -> None:
+        """Raise if an unfitted estimator cannot be sampled with these priors."""
+        if not is_size_known:
+            estimator = clone(estimator).set_params(n_components=2)
+            _diagnosis.check_no_lists(estimator._get_fixed(), priors)
+        layout = estimator._make_layout()
+        read = read_priors(priors, layout)
+        if not is_size_known:
+            _diagnosis.check_sizes_compare(layout, read)
+        _diagnosis.check_has_room(layout)
+
+    @staticmethod
+    def cost_of_size(fitted: BaseMixture, sample: Sample) -> float:
+        """Return BIC's penalty."""
+        return _starts.bic_cost(fitted.n_parameters_, sample.n_rows)
+
+    @staticmethod
+    def width_limit_of(fitted: BaseMixture) -> float:
+        """Return the least width that a fit was allowed, in radians."""
+        return fitted._min_width
+
+    @staticmethod
+    def count(
+        fitted: BaseMixture, X: ArrayLike, sample_weight: ArrayLike | None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the distinct angles in radians, and their frequencies."""
+        rows = fitted._read_rows(X, sample_weight)
+        radians = to_radians(rows.angles, fitted.distribution_.period)
+        sample = fitted._recording().sample(radians, rows.weights)
+        return sample.angles, sample.weights * rows.total
+
+    def has_rows(self, X: ArrayLike, sample_weight: ArrayLike | None) -> bool:
+        """Say whether these are the model's data."""
+        angles, counts = self.count(self.fitted, X, sample_weight)
+        return (
+            len(angles) == len(self.rows)
+            and np.allclose(angles, self.rows, rtol=0, atol=1e-12)
+            and np.allclose(counts, self.counts, rtol=1e-9, atol=0)
+        )
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The data, as the engine takes them."""
+        return self.fitted._recording().counted(self.rows, self.counts)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return self.fitted._make_layout()
+
+    @property
+    def domain(self) -> str:
+        """The period, for a summary."""
+        return f"period {self.fitted.distribution_.period:g}"
+
+    @property
+    def log_measure(self) -> float:
+        """What turns the engine's mean log-likelihood into the user's."""
+        return self.sample.log_measure(self.fitted.distribution_.period)
+
+    def problem(self) -> MixtureProblem:
+        """Return the posterior, as the sampler asks for it."""
+        priors = read_priors(self.priors, self._layout)
+        space = Space(self._layout, priors, self.log_size_prior, self.width_limit)
+        return MixtureProblem(space, self.sample, float(self.counts.sum()))
+
+    def starts(
+        self, problem: MixtureProblem, fits: list[BaseMixture], rng: np.random.Generator
+    ) -> tuple[list[FloatArray], FloatArray]:
+        """Return the states at which chains start, the best first, and any leaps."""
+        if len(fits) == 1:
+            tables = _starts.rival_tables(fits[0], problem.sample, problem.total, rng)
+            maxima = [(fits[0], table) for table in tables]
+        else:
+            maxima = [(fit, fit.distribution_._density.table) for fit in fits]
+        modes = [_starts.to_start(problem, *maximum, rng) for maximum in maxima]
+        return modes, _starts.leaps_between(modes[:1] if problem.can_jump else modes)
+
+    def to_draws(
+        self, problem: MixtureProblem, states: FloatArray, reference: FloatArray
+    ) -> dict[str, FloatArray]:
+        """Return the relabelled parameters of flat states, in the user's unit."""
+        layout, start = self._layout, self.fitted._range_start
+        tables = _draws.to_tables(problem, states, reference)
+        kinds = problem.space.kinds(int(np.bincount(_draws.sizes_of(tables)).argmax()))
+        if layout.gives_order(self.fitted.init):
+            kinds = np.arange(len(kinds))
+        draws = _draws.to_parameters(layout, tables, start)
+        _draws.arrange(layout, draws, tables, kinds, start)
+        return draws
+
+    def _tables(self, draws: Draws) -> FloatArray:
+        return _draws.from_parameters(self._layout, draws)
+
+    def to_states(
+        self,
+        problem: MixtureProblem,
+        draws: Draws,
+        is_chosen: BoolArray,
+        size: int,
+        rng: np.random.Generator,
+    ) -> FloatArray:
+        """Return a flat state for each chosen draw. They have so many components."""
+        return problem.space.to_states(self._tables(draws)[is_chosen, : size + 1], rng)
+
+    def log_evidence(
+        self,
+        problem: MixtureProblem,
+        chains: Sequence[FloatArray],
+        rng: np.random.Generator,
+    ) -> tuple[float, float]:
+        """Return the log of the target's integral for one size, and its error."""
+        return _evidence.log_evidence(problem, chains, rng)
+
+    def warn_of_spikes(self, draws: Draws) -> None:
+        """Warn if components are often as narrow as the width limit, or narrower."""
+        _diagnosis.warn_of_spikes(
+            self.fitted, self._tables(draws), float(self.counts.sum()), self.width_limit
+        )
+
+    def predictive(self, draws: Draws) -> Predictive:
+        """Return the mean of the draws' densities."""
+        layout, tables = self._layout, self._tables(draws)
+        sizes = _draws.sizes_of(tables)
+
+        def make_density(draw: int) -> Density:
+            values = {key: x[draw, : sizes[draw]] for key, x in draws.items()}
+            return self.fitted._make_distribution(layout, values)._density
+
+        return Predictive(layout.family, layout.background, tables, make_density)
+
+    def log_densities(self, draws: Draws, places: np.ndarray) -> FloatArray:
+        """Return each draw's log-density at a few of the distinct angles."""
+        return self.predictive(draws).log_densities(self.rows[places])
+
+    def log_band(self, draws: Draws, X: ArrayLike, levels: FloatArray) -> FloatArray:
+        """Return the logs of quantiles of the draws' densities at each row of X."""
+        angles, period = self.fitted._read_angles(X), self.fitted.distribution_.period
+        radians = to_radians(np.nan_to_num(angles), period)
+        band = self.predictive(draws).log_band(radians, levels) + np.log(
+            TWO_PI / period
+        )
+        return np.where(np.isnan(angles)[:, None], np.nan, band)
+
+    def pointwise(self, draws: Draws) -> PointwiseMeans:
+        """Return what information criteria are made of."""
+        return self.predictive(draws).pointwise(self.sample)
+
+    def table_near(self, medians: Mapping[str, FloatArray]) -> FloatArray:
+        """Return a valid table near the medians, with any background last."""
+        model = self._layout.model
+        table = np.roll(self._tables(medians)[0], -1, axis=0)[: len(model.forms)]
+        table[:, WEIGHT_COLUMN] /= table[:, WEIGHT_COLUMN].sum()
+        model.repair(table)
+        return table
+
+    def value_at(self, medians: Mapping[str, FloatArray]) -> float:
+        """Return the engine's mean log-likelihood at the medians."""
+        sample, forms = self.sample, self._layout.model.forms
+        logs = log_density(
+            forms, self.table_near(medians), sample.angles, sample.reaches
+        )
+        return float(sample.weights @ logs)

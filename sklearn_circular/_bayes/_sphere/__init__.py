@@ -1,0 +1,1 @@
+"""The posterior of a von Mises-Fisher mixture."""

@@ -1,0 +1,259 @@
+"""A von Mises-Fisher mixture, as ``BayesianMixture`` sees it."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from sklearn.base import clone
+
+from sklearn_circular import _fisher
+from sklearn_circular._bayes import _diagnosis, _evidence
+from sklearn_circular._bayes._model import Draws, Model
+from sklearn_circular._bayes._priors import read_priors
+from sklearn_circular._bayes._sphere import _starts
+from sklearn_circular._bayes._sphere._charts import choose_chart
+from sklearn_circular._bayes._sphere._predictive import SpherePredictive
+from sklearn_circular._bayes._sphere._problem import SphereLabeller, SphereProblem
+from sklearn_circular._bayes._sphere._space import SphereSpace, split_priors
+from sklearn_circular._bootstrap._intervals import log_band
+from sklearn_circular._mcmc._pointwise import PointwiseMeans, pointwise_means
+from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
+from sklearn_circular._sphere_mixture._ascent import expect
+from sklearn_circular._sphere_mixture._ensemble import Ensemble
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
+from sklearn_circular._sphere_mixture._layout import (
+    CONCENTRATIONS_KEY,
+    LOCATIONS_KEY,
+    Components,
+    by_weight,
+    is_one_each,
+)
+from sklearn_circular._sphere_mixture._sample import SphereSample
+from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular.distributions._von_mises_fisher import circular_stds
+
+_MOST_VALUES = 2**27  # a gigabyte, of which a fit makes a few copies
+
+
+def _components(values: Mapping[str, FloatArray]) -> Components:
+    """Gather parameters by key, with a last weight for a background in any case."""
+    weights = values["weights"]
+    rest = values.get(BACKGROUND_KEY, 0 * weights[..., :1])
+    return Components(
+        np.concatenate([weights, rest], axis=-1),
+        values[LOCATIONS_KEY],
+        values[CONCENTRATIONS_KEY],
+    )
+
+
+class SphereModel(Model):
+    """Its rows are a dense array, or the three arrays of a sparse one."""
+
+    fitted: VonMisesFisherMixture
+
+    cost_of_size = staticmethod(_starts.cost_of_size)
+
+    @staticmethod
+    def check(estimator: Any, X: ArrayLike, priors: Any, is_size_known: bool) -> None:
+        """Raise if an unfitted estimator cannot be sampled with these priors."""
+        reader = clone(estimator)
+        reader._read_points(X, reset=True)
+        if not is_size_known:
+            fixed = reader.set_params(n_components=2).fixed
+            if isinstance(fixed, Mapping) and not is_one_each(fixed.get(LOCATIONS_KEY)):
+                fixed = {**fixed, LOCATIONS_KEY: None}
+            _diagnosis.check_no_lists(fixed, priors)
+        layout = reader._make_layout()
+        others = split_priors(priors, layout)[1]
+        read = read_priors(others, layout.scalars, layout.dimension)
+        if not is_size_known:
+            _diagnosis.check_sizes_compare(layout.scalars, read)
+
+    @staticmethod
+    def width_limit_of(fitted: VonMisesFisherMixture) -> float:
+        """Return the least circular variance that a fit was allowed."""
+        return fitted._min_variance
+
+    @staticmethod
+    def count(
+        fitted: VonMisesFisherMixture, X: ArrayLike, sample_weight: ArrayLike | None
+    ) -> tuple[Any, FloatArray]:
+        """Return the distinct unit vectors, and their frequencies."""
+        sample, _ = SphereSample.collapse(*fitted._read_rows(X, sample_weight)[:2])
+        rows = sample.points
+        if not isinstance(rows, np.ndarray):
+            rows = rows.data, rows.indices, rows.indptr
+        return rows, sample.counts
+
+    def _sample_of(self, rows: Any, counts: FloatArray) -> SphereSample:
+        if isinstance(rows, tuple):
+            rows = sparse.csr_array(rows, (len(counts), self.fitted.n_features_in_))
+        return SphereSample(rows, counts)
+
+    @cached_property
+    def _sample(self) -> SphereSample:
+        return self._sample_of(self.rows, self.counts)
+
+    def has_rows(self, X: ArrayLike, sample_weight: ArrayLike | None) -> bool:
+        """Say whether these are the model's data."""
+        other = self._sample_of(*self.count(self.fitted, X, sample_weight))
+        return self._sample.is_same(other)
+
+    @property
+    def domain(self) -> str:
+        """The number of coordinates, for a summary."""
+        return f"{self._sample.dimension} coordinates"
+
+    @property
+    def log_measure(self) -> float:
+        """Zero, since the engine's densities are per unit of area too."""
+        return 0
+
+    def problem(self) -> SphereProblem:
+        """Return the posterior, as the sampler asks for it."""
+        layout = self.fitted._make_layout()
+        space = SphereSpace(layout, self.priors, self.log_size_prior, self.width_limit)
+        return SphereProblem(space, self._sample)
+
+    def check_room(self, n_kept: int, n_warmup: int) -> None:
+        """Raise if so many draws would not fit in memory."""
+        n_rows = self.fitted.n_components + 1
+        # A stretch of a chain has room for as many components as there can be.
+        most = n_rows if self.log_size_prior is None else len(self.log_size_prior)
+        n_vectors = max(n_kept * n_rows, max(n_warmup // 2, min(n_kept, 250)) * most)
+        if (n_values := n_vectors * self._sample.dimension) > _MOST_VALUES:
+            raise ValueError(
+                f"Draws of locations with {self.domain} would take "
+                f"{n_values / _MOST_VALUES:.1f} GB, and the limit is 1. Lower n_draws "
+                "and n_warmup, give any n_components_prior a low upper limit, or "
+                "reduce the dimension, as with TruncatedSVD and Normalizer."
+            )
+
+    def starts(
+        self,
+        problem: SphereProblem,
+        fits: list[VonMisesFisherMixture],
+        rng: np.random.Generator,
+    ) -> tuple[list[FloatArray], FloatArray]:
+        """Return the states at which chains start, the best first, and no leaps."""
+        if len(fits) == 1:
+            maxima = _starts.rivals(fits[0], problem.sample, rng)
+        else:
+            maxima = [fit._components() for fit in fits]
+        states = [_starts.to_start(problem, maximum, rng) for maximum in maxima]
+        return states, np.empty((0, len(states[0])))
+
+    def to_draws(
+        self, problem: SphereProblem, states: FloatArray, reference: FloatArray
+    ) -> dict[str, FloatArray]:
+        """Return the parameters of flat states, with the heaviest component first.
+
+        Draws of the commonest size are relabelled, and ranked by their medians. Each of
+        the others is ranked on its own.
+        """
+        space, sizes = problem.space, problem.space.sizes_of(states)
+        shape = len(states), sizes.max()
+        weights, backgrounds = np.zeros(shape), np.zeros((len(states), 1))
+        locations = np.full((*shape, space.dimension), np.nan)
+        kappas = np.full(shape, np.nan)
+        for size in np.unique(sizes):
+            is_own = sizes == size
+            part = states[is_own, : (size + 1) * space.width]
+            is_usual = size == np.bincount(sizes).argmax()
+            if is_usual:
+                first = reference if len(reference) == part.shape[1] else part[0]
+                part = SphereLabeller(space, np.vstack([first, part])).relabel(part)
+            found = space.to_components(part)
+            if is_usual:
+                orders = self._ranking(found, space.kinds(size))[None]
+            else:
+                orders = np.argsort(-found.weights[:, :size], axis=1)
+            for out, values in zip((weights, locations, kappas), found, strict=True):
+                out[is_own, :size] = values[np.arange(len(part))[:, None], orders]
+            backgrounds[is_own] = found.weights[:, size:]
+        draws = {
+            "weights": weights,
+            LOCATIONS_KEY: locations,
+            CONCENTRATIONS_KEY: kappas,
+            STDS_KEY: circular_stds(space.dimension, kappas),
+        }
+        return draws | ({BACKGROUND_KEY: backgrounds} if self.fitted.background else {})
+
+    def _ranking(self, many: Components, kinds: np.ndarray) -> np.ndarray:
+        if self.fitted._make_layout().gives_order(self.fitted.init):
+            return np.arange(len(kinds))
+        weights, _, kappas = many
+        return by_weight(np.median(weights, axis=0), np.median(kappas, axis=0), kinds)
+
+    def to_states(
+        self,
+        problem: SphereProblem,
+        draws: Draws,
+        is_chosen: BoolArray,
+        size: int,
+        rng: np.random.Generator,
+    ) -> FloatArray:
+        """Return a flat state for each chosen draw. They have so many components."""
+        chosen = {key: values[is_chosen, :size] for key, values in draws.items()}
+        return problem.space.to_states(_components(chosen), rng)
+
+    def log_evidence(
+        self,
+        problem: SphereProblem,
+        chains: Sequence[FloatArray],
+        rng: np.random.Generator,
+    ) -> tuple[float, float]:
+        """Return the log of the target's integral for one size, and its error."""
+        return _evidence.integrate(
+            problem, problem.target(0), SphereLabeller, choose_chart, chains, rng
+        )
+
+    def warn_of_spikes(self, draws: Draws) -> None:
+        """Warn if components are often as narrow as the width limit, or narrower."""
+        layout, kappas = self.fitted._make_layout(), draws[CONCENTRATIONS_KEY]
+        models = np.minimum(np.arange(kappas.shape[1]), layout.n_components - 1)
+        widths = np.sqrt(
+            _fisher.moments(layout.dimension, kappas)[2] / self.width_limit
+        )
+        is_free = np.isnan(layout.fixed.concentrations)[models]
+        n_rows = is_free * self._sample.total * draws["weights"]
+        if share := _diagnosis.share_of_spikes(widths, n_rows):
+            length = np.full(1, 1 - self.width_limit)
+            warnings.warn(
+                f"In {share:.0%} of the draws a component is near or beyond the width "
+                "limit, a concentration of "
+                f"{_fisher.concentrations_for(layout.dimension, length)[0]:.4g}, which "
+                "the spacing of the data sets. It is then a spike on single or "
+                "repeated rows, and its concentration is no estimate. Remove "
+                "duplicates, or use fewer components or a prior with a shorter tail.",
+                UserWarning,
+                stacklevel=4,
+            )
+
+    def predictive(self, draws: Draws) -> SpherePredictive:
+        """Return the mean of the draws' densities."""
+        return SpherePredictive(draws)
+
+    def log_densities(self, draws: Draws, places: np.ndarray) -> FloatArray:
+        """Return each draw's log-density at a few of the distinct rows."""
+        return np.hstack(list(Ensemble(draws).blocks(self._sample.take(places))))
+
+    def log_band(self, draws: Draws, X: ArrayLike, levels: FloatArray) -> FloatArray:
+        """Return the logs of quantiles of the draws' densities at each row of X."""
+        return log_band(Ensemble(draws).blocks(self.fitted._read_points(X)), levels)
+
+    def pointwise(self, draws: Draws) -> PointwiseMeans:
+        """Return what information criteria are made of."""
+        blocks = Ensemble(draws).blocks(self._sample.points)
+        return pointwise_means(blocks, self._sample.shares)
+
+    def value_at(self, medians: Mapping[str, FloatArray]) -> float:
+        """Return the mean log-likelihood at the medians."""
+        weights, locations, kappas = _components(medians)
+        weights = (weights if weights[-1] else weights[:-1]) / weights.sum()
+        logs, _ = expect(self._sample.points, Components(weights, locations, kappas))
+        return float(logs @ self._sample.shares)

@@ -1,0 +1,78 @@
+"""Where chains on a sphere begin: at the maxima of the likelihood that could matter."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sklearn_circular import _fisher
+from sklearn_circular._bayes._sphere._problem import SphereProblem
+from sklearn_circular._bayes._sphere._target import KAPPA
+from sklearn_circular._bayes._starts import MARGINS, N_RIVALS, REACH, bic_cost
+from sklearn_circular._directions import log_area
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
+from sklearn_circular._sphere_mixture._layout import Components
+from sklearn_circular._sphere_mixture._sample import SphereSample
+from sklearn_circular._sphere_mixture._search import find_best_fit, needles
+from sklearn_circular._typing import FloatArray
+
+_SAME_HEIGHT = 0.01  # maxima whose log-likelihoods differ by less are taken for one
+
+
+def cost_of_size(fitted: VonMisesFisherMixture, sample: SphereSample) -> float:
+    """Return BIC's penalty, but with the locations integrated out.
+
+    In many dimensions, BIC's charge for a location is wrong by thousands.
+    """
+    layout, dimension = fitted._make_layout(), sample.dimension
+    kappas = fitted.concentrations_
+    pulls = (
+        sample.total * fitted.weights_ * kappas * _fisher.moments(dimension, kappas)[1]
+    )
+    pulls = pulls[layout.is_free_location]
+    if layout.has_tied_locations and len(pulls):
+        pulls = pulls.sum(keepdims=True)
+    n_others = layout.n_parameters - len(pulls) * (dimension - 1)
+    gains = _fisher.moments(dimension, pulls)[0] + log_area(dimension)
+    return float(gains.sum()) + bic_cost(n_others, sample.n_rows)
+
+
+def rivals(
+    fitted: VonMisesFisherMixture, sample: SphereSample, rng: np.random.Generator
+) -> list[Components]:
+    """Return a fit's components, then those of other maxima that are nearly as high."""
+    layout = fitted._make_layout()
+    found, heights = [fitted._components()], [fitted.log_likelihood_]
+    if fitted.init is not None or not layout.can_spike:
+        return found
+    ascent = replace(fitted._make_ascent(layout), tol=1e-7, max_iter=200)
+    for _ in range(N_RIVALS):
+        fit = find_best_fit(ascent, sample, None, 1, rng, lambda: None)
+        height = sample.total * fit.value
+        is_spurious = fit.is_at_limit.any() or needles(fit, sample.n_rows).any()
+        is_new = np.abs(np.subtract(heights, height)).min() > _SAME_HEIGHT
+        if is_new and not is_spurious and height > heights[0] - REACH:
+            found.append(fit.components)
+            heights.append(height)
+    return found
+
+
+def to_start(
+    problem: SphereProblem, components: Components, rng: np.random.Generator
+) -> FloatArray:
+    """Return a state near a maximum, that the priors allow."""
+    space, (weights, locations, kappas) = problem.space, components
+    weights = np.append(weights, 0)[: len(kappas) + 1]
+    one = Components(weights[None], locations[None], kappas[None])
+    states = np.vstack([space.to_states(one, rng, MARGINS[0])] * 2)
+    # A prior may rule out the fit's concentrations, so its median is tried too.
+    for row, values in enumerate(space.rows_of(states)[1]):
+        if space.windows[row, KAPPA]:
+            median = space.curve_of(row).quantiles(np.full(1, 0.5))[0]
+            values[KAPPA] = min(median, space.tops[row])
+    values = problem.target(0).log_densities(states)
+    if not np.isfinite(values.max()):
+        raise ValueError(
+            "The prior of the concentrations has no density at the fit, nor at its "
+            "own median. Use a prior without gaps."
+        )
+    return states[values.argmax()]

@@ -1,0 +1,13 @@
+from sklearn_circular._bayes._sphere._space import SphereSpace
+from sklearn_circular._mcmc._sampler import Target
+from sklearn_circular._sphere_mixture._sample import SphereSample
+
+SHARE: int
+KAPPA: int
+LOCATION: int
+MOST_ROWS: int
+
+class SpherePosterior(Target):
+    def __init__(
+        self, space: SphereSpace, sample: SphereSample, power: float
+    ) -> None: ...
