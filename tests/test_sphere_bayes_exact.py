@@ -1,6 +1,7 @@
 """Posteriors on spheres, against answers that are known exactly."""
 
 from functools import cache
+from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -136,6 +137,19 @@ def test_an_unknown_number_of_components(dimension, kappa, strength, n_draws):
     assert_evidence(model, special.logsumexp(logs), most_error=0.2)
 
 
+def test_chains_start_at_the_likely_size_where_bic_would_mislead():
+    rows, kappa_prior = clusters(768, [300] * 2, 3)[0], stats.gamma(4, scale=75)
+    model = posterior(
+        VonMisesFisherMixture(n_init=2),
+        rows,
+        priors={"concentrations": kappa_prior},
+        n_components_prior=stats.randint(1, 3),
+    )
+    logs = log_evidences(rows, kappa_prior, 2) - np.log(2)
+    assert model.n_components_posterior_ == {1 + logs.argmax(): 1}
+    assert_evidence(model, special.logsumexp(logs), most_error=0.2)
+
+
 def cosine_cdf(kappa):
     """Return the CDF of the cosine from the mode, on the ordinary sphere."""
     return lambda z: np.expm1(kappa * (z + 1)) / np.expm1(2 * kappa)
@@ -240,22 +254,42 @@ def test_turtles():
     assert_allclose([value, mean], [-118.3, 4.1], atol=0.25)
 
 
+def by_sequential_monte_carlo(rows, size, mean_kappa, rng, n_particles=600):
+    """Return the log evidence on the ordinary sphere, without the package's code."""
+
+    def log_likelihood(scores):
+        """Map standard normal scores to the prior, and evaluate."""
+        shares, kappas = -special.log_ndtr(scores[..., :2]).transpose(2, 0, 1)
+        kappas, vectors = mean_kappa * kappas, scores[..., 2:]
+        factors = shares / shares.sum(axis=1, keepdims=True) * kappas / np.sinh(kappas)
+        vectors = vectors * (kappas / np.linalg.norm(vectors, axis=2))[..., None]
+        densities = np.einsum("sk,ski->si", factors, np.exp(vectors @ rows.T))
+        return np.log(densities / (4 * np.pi)).sum(axis=1)
+
+    scores, total = rng.normal(size=(n_particles, size, 5)), 0
+    logs, powers = log_likelihood(scores), np.linspace(0, 1, 31) ** 2
+    for last, power in pairwise(powers):
+        total += special.logsumexp((power - last) * logs) - np.log(n_particles)
+        marks = special.softmax((power - last) * logs).cumsum()
+        kept = marks.searchsorted((np.arange(n_particles) + rng.random()) / n_particles)
+        scores, logs = scores[kept], logs[kept]
+        for step in (0.5, 0.3, 0.2, 0.3, 0.1):
+            trials = np.cos(step) * scores + np.sin(step) * rng.normal(
+                size=scores.shape
+            )
+            found = log_likelihood(trials)
+            is_taken = np.log(rng.random(n_particles)) < power * (found - logs)
+            scores[is_taken], logs[is_taken] = trials[is_taken], found[is_taken]
+    return total
+
+
 @pytest.mark.slow
 def test_cosmic_rays(shared_file, rng):
     rows = latlon_to_vectors(pd.read_csv(shared_file("cosmic_rays_fisher_b3.csv")))
     value, mean = as_in_ferreira_et_al(rows, 4 / 3)
-    # The likelihood is so flat that draws from the prior can measure the evidence.
-    sizes, logs = stats.poisson(5).rvs(200_000, random_state=rng), []
-    for size, count in enumerate(np.bincount(sizes)[1:], 1):
-        kappas = rng.exponential(4 / 3, (count, size, 1))
-        cosines = stats.uniform_direction(3).rvs((count, size), rng) @ rows.T
-        densities = kappas / (4 * np.pi * np.sinh(kappas)) * np.exp(kappas * cosines)
-        weights = rng.dirichlet(np.ones(size), count)
-        logs.append(np.log(np.einsum("sk,ski->si", weights, densities)).sum(axis=1))
-    logs, sizes = np.concatenate(logs), np.sort(sizes[sizes > 0])
-    expected = (
-        special.logsumexp(logs) - np.log(len(logs)),
-        special.softmax(logs) @ sizes,
-    )
-    print("from the prior", np.round(expected, 2))
+    sizes, size_prior = np.arange(1, 14), stats.poisson(5)
+    logs = size_prior.logpmf(sizes) - size_prior.logsf(0)
+    logs += [by_sequential_monte_carlo(rows, k, 4 / 3, rng) for k in sizes]
+    expected = special.logsumexp(logs), special.softmax(logs) @ sizes
+    print("by sequential Monte Carlo", np.round(expected, 2))
     assert_allclose([value, mean], expected, atol=0.25)

@@ -97,9 +97,9 @@ class SphereLayout:
         self.fixed = self._join(locations, self.scalars.fixed)
         self.is_free_location = np.isnan(locations[:, 0])
         n_free = int(self.is_free_location.sum())
-        n_vectors = min(n_free, 1) if self.has_tied_locations else n_free
+        self.n_vectors = min(n_free, 1) if self.has_tied_locations else n_free
         self.n_parameters = (
-            self.scalars.model.n_parameters + (dimension - 2) * n_vectors
+            self.scalars.model.n_parameters + (dimension - 2) * self.n_vectors
         )
 
     @property

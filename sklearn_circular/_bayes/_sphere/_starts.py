@@ -15,25 +15,34 @@ from sklearn_circular._sphere_mixture._sample import SphereSample
 from sklearn_circular._sphere_mixture._search import find_best_fit, needles
 from sklearn_circular._typing import FloatArray
 
+_SHRINKAGES = np.linspace(1, 0, 501)[:, None]
 _SAME_HEIGHT = 0.01  # maxima whose log-likelihoods differ by less are taken for one
 
 
 def cost_of_size(fitted: VonMisesFisherMixture, sample: SphereSample) -> float:
     """Return BIC's penalty, but with the locations integrated out.
 
-    In many dimensions, BIC's charge for a location is wrong by thousands.
+    In many dimensions, BIC's charge for a location is wrong by thousands. There the fit
+    also overrates concentrations, so those that are free may shrink.
     """
     layout, dimension = fitted._make_layout(), sample.dimension
-    kappas = fitted.concentrations_
-    pulls = (
-        sample.total * fitted.weights_ * kappas * _fisher.moments(dimension, kappas)[1]
+    is_free = layout.is_free_location
+    can_shrink = np.isnan(layout.fixed.concentrations)
+    kappas = fitted.concentrations_ * np.where(can_shrink, _SHRINKAGES, 1)
+    peaks, lengths, variances = _fisher.moments(dimension, kappas)
+    counts = sample.total * fitted.weights_
+    logs = counts * (peaks - kappas * variances[0])
+    pulls = is_free * counts * kappas * lengths[0]
+    logs -= logs[0]
+    if layout.has_tied_locations:
+        logs, pulls = (x.sum(axis=1, keepdims=True) for x in (logs, pulls))
+    logs -= _fisher.moments(dimension, pulls)[0] + log_area(dimension)
+    if layout.has_tied_concentrations:
+        logs = logs.sum(axis=1, keepdims=True)
+    cost = bic_cost(
+        layout.n_parameters - layout.n_vectors * (dimension - 1), sample.n_rows
     )
-    pulls = pulls[layout.is_free_location]
-    if layout.has_tied_locations and len(pulls):
-        pulls = pulls.sum(keepdims=True)
-    n_others = layout.n_parameters - len(pulls) * (dimension - 1)
-    gains = _fisher.moments(dimension, pulls)[0] + log_area(dimension)
-    return float(gains.sum()) + bic_cost(n_others, sample.n_rows)
+    return cost - float(logs.max(axis=0).sum())
 
 
 def rivals(
