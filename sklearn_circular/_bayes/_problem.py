@@ -27,6 +27,8 @@ class MixtureProblem:
         self.space, self.sample, self.total = space, sample, total
         family, size = space.family, len(space.forms) - 1
         self.can_jump = space.log_size_prior is not None and size > 1
+        # Passing rows make the variables far slower than the density they describe.
+        self.slack = 2.0 if self.can_jump else 1.0
         # A gradient feels neither a jump nor the rim of a family's parameter space.
         self.is_smooth = not family.has_jumps and family.safest is None
         self.can_redraw = not space.improper_keys and bool(space.windows[1:].any())

@@ -32,6 +32,7 @@ class Problem(Protocol):
     can_redraw: bool  # whether rows can be proposed afresh
     can_swap: bool  # whether exchanging two rows gives a different state
     has_own_moves: bool  # whether the target's sweep replaces all other moves
+    slack: float  # how many times slower than others its invariants may be
 
     def target(self, level: int) -> Target:
         """Return a target with the stand-in of this fineness; past the last, none."""
@@ -163,6 +164,9 @@ class Tuning:
         # Under an improper prior, a hot chain would have no distribution.
         if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
             return self
+        # A rung costs a whole sweep, which is better spent on repeats while they last.
+        if problem.has_own_moves and time < _MOST_REPEATS * _LONGEST_TIME:
+            return self
         n_variables = self._n_variables(problem)
         depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))
         n_rungs = int(np.ceil(depth * np.sqrt(n_variables) / _RUNG))
@@ -180,8 +184,7 @@ def correlation_time(problem: Problem, chains: Sequence[FloatArray]) -> float:
         return 1
     invariants = np.array([problem.invariants(states) for states in chains])
     time = len(chains) * len(chains[0]) / bulk_ess(invariants).min()
-    # Passing rows make the variables far slower than the density that they describe.
-    return float(time / 2 if problem.can_jump else time)
+    return float(time / problem.slack)
 
 
 def choose_repeats(time: float, work: float) -> int:
