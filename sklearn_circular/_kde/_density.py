@@ -50,6 +50,12 @@ class KernelDensity:
         return np.minimum(logs + log_peak(self._concentration), 0)
 
     @cached_property
+    def n_parameters(self) -> float:
+        """The trace of the smoother, less one for the total mass."""
+        shares = self._weights * np.exp(-self._sum.log_values(self._centres))
+        return max(float(shares.sum()) - 1, 0.0)
+
+    @cached_property
     def grid(self) -> FloatArray:
         """Sorted angles from -pi to pi that resolve every rise and fall."""
         size = max(int(TWO_PI * np.sqrt(self._concentration)), _LEAST_CELLS)

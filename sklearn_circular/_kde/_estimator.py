@@ -19,7 +19,7 @@ from sklearn_circular._kde._bandwidth import (
     concentration_of,
 )
 from sklearn_circular._kde._density import KernelDensity
-from sklearn_circular._kde._ties import grid_step, merge_repeats
+from sklearn_circular._kde._ties import grid_step, standardise
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
@@ -72,7 +72,14 @@ class CircularKDE(AngleEstimator):
         mode counts if 0.5% of the mass stands above the dips beside it.
     distribution_ : sklearn_circular.distributions.LogSpline
         A copy of the estimate to about seven digits, for probabilities, quantiles and
-        the like. It and ``modes_`` are computed when first asked for.
+        the like. It is computed only when asked for, as are ``modes_`` and the next
+        two.
+    log_likelihood_ : float
+        The total on the training data, each row's own kernel included.
+    n_parameters_ : float
+        The effective number of free parameters: the sum, over the rows, of the share
+        of the density at a row that its own kernel gives, less one. It runs from 0 for
+        a flat kernel to one less than the number of distinct values for a spike.
     n_features_in_ : int
         Always 1.
     feature_names_in_ : ndarray of shape (1,)
@@ -95,6 +102,7 @@ class CircularKDE(AngleEstimator):
     # The kernels, in radians.
     _centres: FloatArray
     _weights: FloatArray
+    _total: float  # the number of observations
     _density: KernelDensity  # left out of pickles
 
     def __init__(
@@ -168,14 +176,14 @@ class CircularKDE(AngleEstimator):
         rows = self._read_rows(X, sample_weight, reset=True)
         sample = _split_wide_bins(self._learn_recording(rows, period))
         if isinstance(self.bandwidth, str):
-            self.bandwidth_ = self._choose_bandwidth(
-                self.bandwidth, merge_repeats(sample)
-            )
+            self.bandwidth_ = self._choose_bandwidth(self.bandwidth, sample)
         self.concentration_ = concentration_of(self.bandwidth_ / period * TWO_PI)
         self._centres, self._weights = sample.angles, sample.weights
+        self._total = rows.total
         self._build_density()
 
     def _choose_bandwidth(self, rule: str, sample: Sample) -> float:
+        sample = standardise(sample)
         step = grid_step(sample)
         radians = choose_bandwidth(RULES[rule], sample, step)
         bandwidth = radians / TWO_PI * self._period
@@ -213,6 +221,55 @@ class CircularKDE(AngleEstimator):
                 stacklevel=2,
             )
         return spline
+
+    @property
+    def log_likelihood_(self) -> float:
+        """The total on the training data."""
+        density = self._predictor()
+        logs = self._log_likelihoods(self._to_angles(self._centres), density)
+        return self._total * float(self._weights @ logs)
+
+    @property
+    def n_parameters_(self) -> float:
+        """The effective number of free parameters."""
+        return self._predictor().n_parameters
+
+    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Return Akaike's criterion, with the effective number of parameters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 1) or (n_samples,)
+            The training angles.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Their frequencies.
+
+        Returns
+        -------
+        float
+            Lower is better. It is a rough guide, and far too low if many kernels
+            stand alone; scores of held-out rows have no such fault.
+        """
+        mean, total = self._mean_log_density(X, sample_weight)
+        return 2 * (self.n_parameters_ - total * mean)
+
+    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Return the Bayesian criterion, with the effective number of parameters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 1) or (n_samples,)
+            The training angles.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Their frequencies, whose sum is the sample size.
+
+        Returns
+        -------
+        float
+            Lower is better. Like :meth:`aic`, it is a rough guide.
+        """
+        mean, total = self._mean_log_density(X, sample_weight)
+        return float(np.log(total)) * self.n_parameters_ - 2 * total * mean
 
     def summary(self) -> str:
         """Return the bandwidth, and a table of the modes and their arcs.

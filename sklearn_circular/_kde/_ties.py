@@ -27,6 +27,7 @@ _NEIGHBOURS, _CUBIC = (-2, -1, 1, 2), (0, 2 / 3, -1 / 6, 0)
 # A value with more than so many times the weight of each neighbour is a tower.
 _TOWER = 3
 _SAME = 1e-12  # radians
+_LEAST_WEIGHT = 1e-100
 # Just off a half, so that values midway between two cells all go the same way.
 _HALF = 0.499
 
@@ -66,14 +67,24 @@ class Observations:
         return type(self)(angles[order], weights[order], own[order]), numbers[order]
 
 
-def merge_repeats(sample: Sample) -> Sample:
-    """Join values that differ only by the rounding of a change of unit or of turn."""
-    is_last = sample.gaps > _SAME
-    if is_last.all() or sample.reaches is not None:
-        return sample
+def standardise(sample: Sample) -> Sample:
+    """Return a sample that is the same for any unit, turn and sense of the rows."""
+    # Squares of the least weights would underflow.
+    kept = np.flatnonzero(sample.weights > _LEAST_WEIGHT)
+    angles, weights = sample.angles[kept], sample.weights[kept]
+    # Pooling must send values midway between two cells one way. To make that the same
+    # way in a mirror image, the sample is mirrored if it leans to the left.
+    waves = np.exp(1j * angles)
+    if ((weights @ waves**2) * np.conj(weights @ waves) ** 2).imag < 0:
+        order = np.argsort(angles := wrap(-angles), kind="stable")
+        angles, weights, kept = angles[order], weights[order], kept[order]
+    if sample.reaches is not None:
+        return Sample(angles, weights, sample.n_rows, reaches=sample.reaches[kept])
+    # A change of unit or of turn can split a value in two, by rounding.
+    is_last = np.diff(angles, append=angles[0] + TWO_PI) > _SAME
     runs = (np.cumsum(is_last) - is_last) % np.count_nonzero(is_last)
-    weights = np.bincount(runs, sample.weights).astype(float)
-    return Sample(sample.angles[is_last], weights, sample.n_rows)
+    weights = np.bincount(runs, weights).astype(float)
+    return Sample(angles[is_last], weights, sample.n_rows)
 
 
 def grid_step(sample: Sample) -> float:

@@ -5,15 +5,14 @@ from math import isclose
 
 import numpy as np
 from scipy.optimize import elementwise
+from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular._angle_estimator import Predictor
 from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._bayes._fitted import FittedPosterior
 from sklearn_circular._checks import InvalidTypeError
-from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._kde._estimator import CircularKDE
-from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._base import Distribution
 
@@ -74,18 +73,19 @@ def overlap(first: object, second: object) -> float:
 
 def _read(source: object, name: str) -> tuple[Predictor, FloatArray, float]:
     """Return a density in radians, a grid that resolves it, and its period."""
-    fitted = source._fitted() if isinstance(source, MixtureWrapper) else source
-    if isinstance(fitted, CircularKDE):
+    if isinstance(source, BaseEstimator):
+        check_is_fitted(source)
+    fitted = getattr(source, "estimator_", source)
+    if isinstance(fitted, CircularKDE):  # whose distribution_ is only a close copy
         kernels = fitted._predictor()
         return kernels, kernels.grid, fitted._fitted_period()
-    if isinstance(fitted, DensityEstimator):
-        check_is_fitted(fitted)
-        fitted = fitted.distribution_
+    fitted = getattr(fitted, "distribution_", fitted)
     if not isinstance(fitted, Distribution):
         raise InvalidTypeError(
             f"{name} must be a fitted estimator or a distribution from "
             f"sklearn_circular; got {type(source).__name__}. Fit CircularKDE to raw "
-            "angles first, and of a Pipeline pass the last step."
+            "angles first. Of a Pipeline pass the last step, and of a search its "
+            "best_estimator_."
         )
     if fitted._sphere is not None:
         raise InvalidTypeError(
