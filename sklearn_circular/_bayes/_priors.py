@@ -91,8 +91,8 @@ def _masses_on(prior: Any, wholes: FloatArray, name: str) -> FloatArray:
         logs = prior.logpmf(wholes)
     if not np.isfinite(logs).any():
         raise ValueError(
-            f"{name} gives no probability to the whole numbers from 1 to "
-            f"{wholes[-1]:g}. Choose one that does."
+            f"{name} gives no probability to the whole numbers from "
+            f"{wholes[0]:g} to {wholes[-1]:g}. Choose one that does."
         )
     return logs - special.logsumexp(logs)
 
@@ -262,19 +262,21 @@ def read_priors(priors: object, layout: Layout) -> Priors:
     return Priors(alphas, curves, is_vague)
 
 
-def read_size_prior(prior: Any) -> FloatArray:
-    """Return the log-probability of each number of components, from 0 on."""
-    name = "n_components_prior"
-    logs = _masses_on(prior, np.arange(1.0, MAX_COMPONENTS + 1), name)
-    if prior.sf(MAX_COMPONENTS) > 0.01 * prior.sf(0):
+def read_size_prior(
+    prior: Any, things: str = "components", least: int = 1, most: int = MAX_COMPONENTS
+) -> FloatArray:
+    """Return the log-probability of each number of some things, from 0 on."""
+    name = f"n_{things}_prior"
+    logs = _masses_on(prior, np.arange(least, most + 1.0), name)
+    if prior.sf(most) > 0.01 * prior.sf(least - 1):
         raise ValueError(
-            f"{name} gives more than 1% to numbers above {MAX_COMPONENTS}, which is "
-            "the limit. Use a prior on fewer components."
+            f"{name} gives more than 1% to numbers above {most}, which is the limit. "
+            f"Use a prior on fewer {things}."
         )
     possible = np.flatnonzero(np.isfinite(logs))
     if (np.diff(possible) > 1).any():
         raise ValueError(
-            f"{name} skips some numbers, but components come and go one at a time. Fit "
+            f"{name} skips some numbers, but {things} come and go one at a time. Fit "
             "each number on its own, and pass the fits to compare_models."
         )
-    return np.append(-np.inf, logs[: possible[-1] + 1])
+    return np.append(np.full(least, -np.inf), logs[: possible[-1] + 1])

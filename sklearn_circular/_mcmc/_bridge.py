@@ -18,6 +18,7 @@ _CLUSTERS = 1, 3, 8  # in a proposal
 _MOST_TO_TRAIN_ON = 4000
 # Proposals are added until the error is this small, or they are too many.
 _GOAL, _MOST_ROUNDS = 0.025, 4
+_LARGE_ERROR = 0.3
 
 
 class _Proposal:
@@ -48,34 +49,58 @@ class _Proposal:
         return self._mixture.score_samples(scores) - np.log(self._scale).sum()
 
 
-def _solve(at_draws: FloatArray, at_proposals: FloatArray) -> tuple[float, float]:
-    """Return the log of the integral and its variance, from the logs of the ratios.
+def span(
+    at_draws: FloatArray, at_proposals: FloatArray, n_effective: float
+) -> tuple[float, FloatArray, FloatArray]:
+    """Return the log of the integral, from the logs of the ratios to a proposal.
 
-    The variance is that of Frühwirth-Schnatter (2004).
+    To first order, its error is that of the mean of the last array less that of the
+    first, which are also returned (Frühwirth-Schnatter, 2004). They are NaN if the two
+    densities do not meet.
     """
     finite = np.append(at_draws, at_proposals[np.isfinite(at_proposals)])
-    if len(finite) == len(at_draws):
-        return float(np.median(at_draws)), np.inf
-    n_effective = min(ess_of_mean(at_draws[None, :, None])[0], len(at_draws))
-    log_odds = np.log(n_effective / len(at_proposals))
+    log_odds = np.log(n_effective / at_proposals.size)
 
     def terms(value: float) -> tuple[FloatArray, FloatArray]:
-        return expit(value - at_draws - log_odds), expit(
-            at_proposals - value + log_odds
-        )
+        shift = value - log_odds
+        return expit(shift - at_draws), expit(at_proposals - shift)
 
     def imbalance(value: float) -> float:
         of_draws, of_proposals = terms(value)
         return n_effective * of_draws.mean() - of_proposals.sum()
 
-    value = optimize.brentq(
-        imbalance, finite.min() - 50, finite.max() + 50, maxiter=2000
-    )
-    of_draws, of_proposals = (t / max(t.mean(), 1e-300) for t in terms(value))
-    if not of_draws.any():
-        return value, np.inf
-    size = ess_of_mean(of_draws[None, :, None])[0]
-    return value, of_draws.var() / size + of_proposals.var() / len(of_proposals)
+    value = float(np.median(at_draws))
+    if len(finite) > at_draws.size:
+        low, high = finite.min() - 50, finite.max() + 50
+        value = optimize.brentq(imbalance, low, high, maxiter=2000)
+    of_draws, of_proposals = (t / (t.mean() or np.nan) for t in terms(value))
+    return value, of_draws, of_proposals
+
+
+def variance_of_mean(chains: FloatArray) -> float:
+    """Return the variance of the mean of chains (rows), or infinity if they are NaN."""
+    if np.isnan(chains).any():
+        return np.inf
+    return float(chains.var() / ess_of_mean(chains[:, :, None])[0])
+
+
+def warn_of_large_error(error: float) -> None:
+    """Warn the caller of ``log_evidence`` if its error cannot be trusted."""
+    if error > _LARGE_ERROR:
+        warnings.warn(
+            f"The log evidence has a standard error of {error:.2f}, and so large an "
+            "error may itself be too low. Raise n_draws.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+
+
+def _solve(at_draws: FloatArray, at_proposals: FloatArray) -> tuple[float, float]:
+    """Return the log of the integral and its variance."""
+    n_effective = min(ess_of_mean(at_draws[None, :, None])[0], len(at_draws))
+    value, of_draws, of_proposals = span(at_draws, at_proposals, n_effective)
+    variance = variance_of_mean(of_draws[None]) + of_proposals.var() / len(of_proposals)
+    return value, np.inf if np.isnan(variance) else variance
 
 
 def _bridge(

@@ -38,7 +38,7 @@ _WARM_UP = [
     (_Stage.PACE, 0.9),
     (_Stage.SETTLE, 1),
 ]
-_SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
+SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
 _DRAWS_A_STRETCH = 250
 
 
@@ -195,7 +195,7 @@ def run_chains(
     """Run a chain from each start. The result does not depend on the workers."""
     if not problem.can_jump and not problem.measured(len(starts[0])).any():
         return Run(np.repeat(np.array(starts)[:, None], n_draws, axis=1), 0)
-    is_tuned = n_warmup >= _SHORTEST_TO_TUNE
+    is_tuned = n_warmup >= SHORTEST_TO_TUNE
     level = 0 if is_tuned else problem.n_stand_ins
     chains = [
         _begin(problem, start, level, np.random.default_rng(rng.integers(2**63)))
