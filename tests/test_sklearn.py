@@ -17,7 +17,13 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sklearn.utils.validation import validate_data
 
 import sklearn_circular
-from sklearn_circular import BayesianMixture, BootstrapCI, VonMisesMixture, _persistence
+from sklearn_circular import (
+    BayesianMixture,
+    BootstrapCI,
+    CircularKDE,
+    VonMisesMixture,
+    _persistence,
+)
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular.distributions import Mixture, VonMises
 
@@ -74,6 +80,16 @@ def weights(X, rng):
     ]
 )
 def test_common_checks(estimator, check):
+    check(estimator)
+
+
+class WideKDE(FirstColumn, CircularKDE):
+    pass
+
+
+@pytest.mark.filterwarnings("ignore:.*(period of 2 pi|too few distinct):UserWarning")
+@parametrize_with_checks([WideKDE()])
+def test_common_checks_of_the_kernel_estimate(estimator, check):
     check(estimator)
 
 

@@ -8,7 +8,7 @@ from scipy.special import i0e, i1e
 
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._fitting import Sample
-from sklearn_circular._kde._sums import KernelSum, fall, log_peak
+from sklearn_circular._kde._sums import KernelSum, log_peak
 from sklearn_circular._kde._ties import WIDE_STEP, Observations, weigh_ties
 from sklearn_circular._typing import FloatArray
 
@@ -120,19 +120,15 @@ def plug_in(data: Observations, step: float) -> float:
 
 
 def held_out_likelihood(data: Observations, bandwidth: float) -> float:
-    """Return the mean log-density at each value, without its own observation."""
+    """Return the mean log-density at each value, with its own observation spread out."""
     concentration = concentration_of(bandwidth)
     kernels = KernelSum(data.angles, data.weights, concentration)
     sums = np.exp(kernels.log_values(data.angles))
-    rests = sums - np.minimum(data.own, data.weights)
-    # Where a value is so far from the others that the difference has no digits left,
-    # its two neighbours stand for them.
-    falls = fall(data.angles - np.roll(data.angles, 1), concentration)
-    logs = np.log(data.weights)
-    beside = np.logaddexp(np.roll(logs, 1) - falls, np.roll(logs - falls, -1))
-    is_clear = rests > 1e-10 * sums
-    held_out = np.log(rests, where=is_clear, out=beside)
-    return float(data.weights @ held_out) + log_peak(concentration)
+    rests = (sums - np.minimum(data.own, data.weights)).clip(0)
+    # The even share bounds what an outlier costs. Without it, one stray row would
+    # widen every kernel until it was reached.
+    densities = rests * np.exp(log_peak(concentration)) + data.noise / TWO_PI
+    return float(data.weights @ np.log(densities))
 
 
 def cross_validate(data: Observations, step: float) -> float:

@@ -44,10 +44,9 @@ class CircularKDE(AngleEstimator):
     bandwidth : {"auto", "cv"} or float, default="auto"
         The circular standard deviation of the kernel, in the unit of the data.
         "auto" is a plug-in rule for the least squared error, from the trigonometric
-        moments of the data. "cv" maximises the likelihood of held-out rows, which
-        suits comparisons by :meth:`score` but widens the kernel to reach outliers.
-        Neither takes ties for peaks, nor goes below two thirds of the step of rounded
-        or heaped data.
+        moments of the data. "cv" maximises the likelihood of held-out rows, with a
+        bound on what an outlier costs. Neither takes ties for peaks, nor goes below
+        two thirds of the step of rounded or heaped data.
     period : float, default=2 pi
         One full turn in the unit of the data: 360, 24 or 365.25; 180 for axes.
     resolution : float, default=None
@@ -91,7 +90,7 @@ class CircularKDE(AngleEstimator):
     >>> from sklearn_circular.datasets import load_turtles
     >>> kde = CircularKDE(period=360).fit(load_turtles().data)
     >>> print(f"{kde.bandwidth_:.1f}", kde.modes_.round())
-    19.8 [ 63. 241.]
+    19.7 [ 63. 241.]
     >>> kde.predict([50, 250])
     array([0, 1])
     """

@@ -31,7 +31,7 @@ _LEAST_WEIGHT = 1e-300
 _TERMS_AT_ONCE = 2**15
 
 
-def fall(distances: FloatArray, concentration: float) -> FloatArray:
+def _fall(distances: FloatArray, concentration: float) -> FloatArray:
     """Return how far the log of a kernel is below its peak, at these distances."""
     return 2 * concentration * np.sin(distances / 2) ** 2
 
@@ -117,7 +117,7 @@ class KernelSum:
         ascending, logs = angles[order], np.empty(len(angles))
         nearest = self._nearest(ascending)
         widths = np.exp2(np.floor(np.log2(self._smooth_lengths(nearest))))
-        widths[fall(nearest, self._concentration) > _DEEPEST_FALL] = _FINEST_CELL / 2
+        widths[_fall(nearest, self._concentration) > _DEEPEST_FALL] = _FINEST_CELL / 2
         for width in np.unique(widths):
             chosen = widths == width
             logs[order[chosen]] = self._log_values_by_cells(ascending[chosen], width)
@@ -189,7 +189,7 @@ class KernelSum:
             for block in np.array_split(rows, n_blocks):
                 places = firsts[block, None] + np.arange(size)
                 offsets = centres.take(places, mode="wrap") - targets.nodes[block, None]
-                falls = fall(offsets, self._concentration)
+                falls = _fall(offsets, self._concentration)
                 least = falls.min(axis=1)
                 heights = np.exp(least[:, None] - falls)
                 sums = np.einsum("ij,ij->i", heights, weights.take(places, mode="wrap"))

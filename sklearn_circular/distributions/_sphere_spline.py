@@ -21,6 +21,7 @@ TOO_CLOSE = (
 )
 # What a cell may differ from its children, by the number of coordinates.
 _ERRORS, _ROUGH_ERROR = {3: 1e-11, 4: 1e-8}, 1e-5
+_NODES_FOR_MODES = 2**17
 _LARGEST_COEFFICIENTS = 1e13  # in sum; their rounding is then 1e-3 of the density
 
 
@@ -149,4 +150,7 @@ class SplineDensity(SphereDensity):
     def modes(self) -> FloatArray:
         """Return the local maxima, highest first."""
         cells = self._integrate(_ROUGH_ERROR)[1]
-        return find_summits(self._spline, *cells.nodes(8 - self.dimension))[0]
+        # The cells of a narrow peak are so many that few nodes in each resolve it.
+        affordable = (_NODES_FOR_MODES / len(cells.faces)) ** (1 / (self.dimension - 1))
+        nodes_a_side = int(np.clip(affordable, 2, 8 - self.dimension))
+        return find_summits(self._spline, *cells.nodes(nodes_a_side))[0]
