@@ -12,6 +12,7 @@ cdef extern from "kernels.h" nogil:
         N_SHAPE
         CONSTANTS
         MAX_TERMS
+        LANES
 
     const double LOG_OF_ZERO
 
@@ -54,6 +55,18 @@ cdef extern from "kernels.h" nogil:
         double log_scale
         double sums[2 * MAX_TERMS - 1]
 
+    ctypedef struct Piece:
+        int numbers[MAX_TERMS]
+        double terms[MAX_TERMS][MAX_TERMS]
+
+    ctypedef struct Stretch:
+        double low, length
+        int knot
+        Piece pieces[2]
+        double data[MAX_TERMS]
+        double spline[MAX_TERMS]
+        Moments moments
+
     ctypedef struct Backend:
         const char *name
         const char *(*family_name)(int) noexcept nogil
@@ -85,6 +98,18 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         void (*integrate_exponential)(
             int, const double *, double, double, Moments *
+        ) noexcept nogil
+        double (*factorise)(int, int, double *, double *) noexcept nogil
+        void (*tabulate_pieces)(
+            int, int, Stretch *, int, int, const int *, const double *
+        ) noexcept nogil
+        void (*combine_pieces)(int, int, Stretch *, int, const double *) noexcept nogil
+        double (*sum_pieces)(
+            int, int, const Stretch *, int, int, double *, double (*)[3]
+        ) noexcept nogil
+        void (*collect_powers)(
+            int, const double *, const double *, const Py_ssize_t *, Py_ssize_t,
+            Py_ssize_t, double, double *,
         ) noexcept nogil
 
     size_t workspace_size(int)

@@ -15,13 +15,15 @@ cdef struct Spline:
     int knots[MAX_KNOTS]  # places in the pool
     double coefficients[MAX_KNOTS]
     double values[MAX_KNOTS]
+    long long version  # changes with the coefficients
     double log_scale  # of the values' prior
     double log_volume  # by which coefficients stretch into values
 
 
 cdef struct Expansion:
     # The mean log-likelihood to second order about one spline, in the basis of another.
-    double covariance[MAX_KNOTS * MAX_KNOTS]  # of the basis: the upper triangle
+    int stride  # between the rows of the covariance
+    double covariance[MAX_KNOTS * (MAX_KNOTS + LANES)]  # of the basis: upper triangle
     double with_spline[MAX_KNOTS]  # the covariance of the basis with the first spline
     double score[MAX_KNOTS]
     double heights[MAX_KNOTS]  # of the first spline, at the other's knots
@@ -39,11 +41,14 @@ cdef class Basis:
     cdef double work
     cdef double points[POOL][MAX_DIMENSION]
     cdef double[:, ::1] designs  # for each side: the basis (columns) at its knots
+    # A row of a design is zero but for so many columns, cyclically from its first.
+    cdef int band
+    cdef int firsts[2][MAX_KNOTS]
     cdef double mean[MAX_DIMENSION]
 
     def __init__(self, int dimension):
         self.backend, self.dimension = active_backend(), dimension
-        self.designs = np.empty((2, MAX_KNOTS * MAX_KNOTS))
+        self.designs, self.band = np.empty((2, MAX_KNOTS * MAX_KNOTS)), MAX_KNOTS
 
     cdef int count_constants(self, int n) noexcept nogil:
         """Return how many of the first functions sum to one."""
@@ -60,7 +65,7 @@ cdef class Basis:
         return NAN
 
     cdef void expand(self, const Spline *onto, Expansion *out) noexcept nogil:
-        """Expand about the spline that was weighed last."""
+        """Expand about the spline that was weighed last. The covariance starts at 0."""
 
     cdef double weigh_exactly(self, const Spline *spline, double error) noexcept nogil:
         return NAN

@@ -1,23 +1,15 @@
-# Periodic B-splines. The knots of two splines cut the circle into cells, and on each
-# cell everything is a polynomial in u, which runs from 0 to 1. Angles are in [0, 2 pi].
+# Periodic B-splines. The knots of two splines cut the circle into cells. Angles are in
+# [0, 2 pi].
 
 cdef enum:
     N_SECTORS = 16  # cells this short let a series in u give the mean direction
     MAX_CELLS = POOL + N_SECTORS
-    FAN = 16  # rows a block, and blocks a larger block
 
 
-cdef struct Piece:
-    int first  # the number of the first B-spline that is not zero
-    double terms[MAX_TERMS][MAX_TERMS]
-
-
-cdef struct Stretch:
+cdef struct Integral:
+    # A spline's moments on a cell, which last until a move is accepted.
+    long long version
     double low, length
-    int knot  # at its lower end, or -1
-    Piece pieces[2]
-    double data[MAX_TERMS]  # the means of the powers of u, over all rows
-    double spline[MAX_TERMS]
     Moments moments
 
 
@@ -25,25 +17,20 @@ cdef struct Stretch:
 cdef class PowerSums:
     """Weighted sums of powers over any run of ascending angles, in logarithmic time.
 
-    Each block has its sums about its first angle. Moving those to the start of a run
-    adds only positive terms, so nothing cancels however short the run.
+    ``sums`` has those of blocks of 1, 2, 4... angles, each about its first. Moving them
+    to the start of a run adds only positive terms, so nothing cancels.
     """
 
     cdef const double[::1] angles
     cdef const double[:, ::1] sums
     cdef const Py_ssize_t[::1] starts
 
-    def __init__(self, angles, weights, int n_terms):
-        levels, length = [], 1
-        while length <= len(angles):
-            used = len(angles) // length * length
-            blocks = angles[:used].reshape(-1, length)
-            terms, offsets = weights[:used].reshape(-1, length), blocks - blocks[:, :1]
-            sums = [(terms * offsets**j).sum(axis=1) for j in range(n_terms)]
-            levels.append(np.column_stack(sums))
-            length *= FAN
-        self.angles, self.sums = angles, np.concatenate(levels)
-        self.starts = np.cumsum([0, *map(len, levels)], dtype=np.intp)
+    def __init__(self, angles, sums):
+        sizes = len(angles) >> np.arange(len(angles).bit_length())
+        if len(sums) != sizes.sum():
+            raise ValueError("The sums do not suit the angles.")
+        self.angles, self.sums = angles, sums
+        self.starts = (np.cumsum(sizes) - sizes).astype(np.intp)
 
     cdef Py_ssize_t count_below(self, double angle) noexcept nogil:
         cdef Py_ssize_t low = 0, high = self.angles.shape[0], middle
@@ -55,28 +42,18 @@ cdef class PowerSums:
                 high = middle
         return low
 
-    cdef void collect(self, double low, double high, double *out) noexcept nogil:
-        cdef Py_ssize_t i = self.count_below(low), end = self.count_below(high), length
-        cdef int j, k, level, n_terms = self.sums.shape[1]
-        cdef double shift
-        cdef double sums[MAX_TERMS]
-        memset(out, 0, n_terms * sizeof(double))
-        while i < end:
-            level, length = 0, 1
-            while i & (length * FAN - 1) == 0 and i + length * FAN <= end:
-                level, length = level + 1, length * FAN
-            for j in range(n_terms):
-                sums[j] = self.sums[self.starts[level] + i // length, j]
-            shift = self.angles[i] - low
-            for j in range(n_terms):
-                out[j] += sums[j]
-                for k in reversed(range(j + 1, n_terms)):
-                    sums[k] += shift * sums[k - 1]
-            i += length
-        shift = 1
-        for j in range(1, n_terms if high > low else 0):
-            shift /= high - low
-            out[j] *= shift
+    cdef void collect(
+        self, const Stretch *cell, Py_ssize_t first, Py_ssize_t end, double *out
+    ) noexcept nogil:
+        cdef int j, n_terms = self.sums.shape[1]
+        cdef double factor = 1
+        active_backend().collect_powers(
+            n_terms, &self.angles[0], &self.sums[0, 0], &self.starts[0], first, end,
+            cell.low, out,
+        )
+        for j in range(1, n_terms if cell.length > 0 else 0):
+            factor /= cell.length
+            out[j] *= factor
 
 
 @cython.final
@@ -93,26 +70,33 @@ cdef class CircleBasis(Basis):
     cdef int cell_of[POOL]
     cdef Stretch cells[MAX_CELLS]
     cdef Moments parts[MAX_CELLS + 1]
-    # The data of the cell that each knot began last, and where it ended.
-    cdef double known[POOL + 1][MAX_TERMS]
-    cdef double known_ends[POOL + 1]
+    # How many rows lie below each knot, the data of the last two cells that it began,
+    # and where they ended. The last place is for the start of the circle.
+    cdef Py_ssize_t ranks[POOL + 1]
+    cdef double known[POOL + 1][2][MAX_TERMS]
+    cdef double known_ends[POOL + 1][2]
+    cdef Integral integrals[POOL + 1][2]  # for each side
 
     def __init__(self, int order, PowerSums points, arcs):
         super().__init__(2)
         if not 0 <= order <= MAX_TERMS - 2 or order % 2:
             raise ValueError(f"The circle has no order {order}.")
-        self.degree, self.rows = order + 1, points
+        self.degree = self.band = order + 1
+        self.rows = points
         self.lows, self.lengths, self.weights = (None,) * 3 if arcs is None else arcs
         self.is_exact = points is None or arcs is None
         self.n_sectors = N_SECTORS if points is None and arcs is None else 1
-        self.known_ends[POOL] = NAN
+        self.known_ends[POOL][0] = self.known_ends[POOL][1] = NAN
 
     cdef int count_constants(self, int n) noexcept nogil:
         return n
 
     cdef void place(self, int knot) noexcept nogil:
         cdef double angle = atan2(self.points[knot][1], self.points[knot][0])
-        self.angles[knot], self.known_ends[knot] = angle + 2 * M_PI * (angle < 0), NAN
+        self.angles[knot] = angle + 2 * M_PI * (angle < 0)
+        self.known_ends[knot][0] = self.known_ends[knot][1] = NAN
+        if self.rows is not None:
+            self.ranks[knot] = self.rows.count_below(self.angles[knot])
 
     cdef void sort(self, Spline *spline) noexcept nogil:
         cdef int i, j
@@ -134,7 +118,7 @@ cdef class CircleBasis(Basis):
         while i < first.n or j < second.n or sector < self.n_sectors:
             a = self.angles[first.knots[i]] if i < first.n else INFINITY
             b = self.angles[second.knots[j]] if j < second.n else INFINITY
-            c = 2 * M_PI * sector / self.n_sectors
+            c = sector * (2 * M_PI / N_SECTORS)
             if sector < self.n_sectors and c <= a and c <= b:
                 knot, sector = -1, sector + 1
             else:
@@ -147,38 +131,49 @@ cdef class CircleBasis(Basis):
         for i in range(self.n_cells):
             c = self.cells[i + 1].low if i + 1 < self.n_cells else 2 * M_PI
             self.cells[i].length = c - self.cells[i].low
-            if self.rows is None:
-                continue
-            knot = POOL if self.cells[i].knot < 0 else self.cells[i].knot
-            if self.known_ends[knot] != c:
-                self.rows.collect(self.cells[i].low, c, self.known[knot])
-                self.known_ends[knot] = c
-            memcpy(self.cells[i].data, self.known[knot], sizeof(self.known[0]))
+            if self.rows is not None:
+                self.recall(i, c)
+
+    cdef void recall(self, int c, double end) noexcept nogil:
+        """Set a cell's data. Most cells were there for one of the last two moves."""
+        cdef Stretch *cell = self.cells + c
+        cdef int knot = POOL if cell.knot < 0 else cell.knot
+        cdef double *ends = self.known_ends[knot]
+        cdef Py_ssize_t last = self.rows.angles.shape[0]
+        if ends[0] == end:
+            memcpy(cell.data, self.known[knot][0], sizeof(cell.data))
+            return
+        if ends[1] == end:
+            memcpy(cell.data, self.known[knot][1], sizeof(cell.data))
+        else:
+            if c + 1 < self.n_cells:
+                last = self.ranks[self.cells[c + 1].knot]
+            self.rows.collect(cell, self.ranks[knot], last, cell.data)
+        memcpy(self.known[knot][1], self.known[knot][0], sizeof(cell.data))
+        memcpy(self.known[knot][0], cell.data, sizeof(cell.data))
+        ends[0], ends[1] = end, ends[0]
 
     cdef void tabulate(self, const Spline *spline) noexcept nogil:
-        """Set a spline's pieces, by de Boor's recurrence, and its design."""
+        """Set a spline's pieces and its design."""
         cdef double extended[MAX_KNOTS + 2 * MAX_TERMS]
         cdef double *knots = extended + MAX_TERMS
         cdef double *design = &self.designs[spline.side, 0]
-        cdef int a, c, i, n = spline.n, degree = self.degree
-        cdef Stretch *cell
+        cdef int a, i, n = spline.n
         cdef Piece *piece
         for i in range(n):
             knots[i] = self.angles[spline.knots[i]]
         for i in range(MAX_TERMS):
             knots[n + i] = knots[i] + 2 * M_PI
             knots[-1 - i] = knots[n - 1 - i] - 2 * M_PI
+        self.backend.tabulate_pieces(
+            self.degree + 1, self.n_cells, self.cells, spline.side, n, spline.knots, knots
+        )
         memset(design, 0, n * n * sizeof(double))
-        i = -1
-        for c in range(self.n_cells):
-            cell = self.cells + c
-            piece = &cell.pieces[spline.side]
-            i += i + 1 < n and cell.knot == spline.knots[i + 1]
-            piece.first = (i - degree // 2 + MAX_TERMS * n) % n
-            fill_piece(degree, knots + i, cell.low, cell.length, piece)
-            if i >= 0 and cell.knot == spline.knots[i]:
-                for a in range(degree):
-                    design[i * n + next_spline(piece, a, n)] += piece.terms[a][0]
+        for i in range(n):
+            piece = &self.cells[self.cell_of[spline.knots[i]]].pieces[spline.side]
+            self.firsts[spline.side][i] = piece.numbers[0]
+            for a in range(self.degree):
+                design[i * n + piece.numbers[a]] += piece.terms[0][a]
 
     cdef void prepare(self, Spline *first, Spline *second) noexcept nogil:
         self.sort(first)
@@ -190,33 +185,32 @@ cdef class CircleBasis(Basis):
         self.work += self.n_cells * (40 + first.n)
 
     cdef void combine(self, const Spline *spline) noexcept nogil:
-        cdef int a, c
-        cdef Piece *piece
-        for c in range(self.n_cells):
-            piece = &self.cells[c].pieces[spline.side]
-            memset(self.cells[c].spline, 0, MAX_TERMS * sizeof(double))
-            for a in range(self.degree + 1):
-                add(
-                    self.degree + 1,
-                    spline.coefficients[next_spline(piece, a, spline.n)],
-                    piece.terms[a],
-                    self.cells[c].spline,
-                )
+        self.backend.combine_pieces(
+            self.degree + 1, self.n_cells, self.cells, spline.side, spline.coefficients
+        )
 
-    cdef double integrate(self, int count) noexcept nogil:
+    cdef double integrate(self, const Spline *spline, int count) noexcept nogil:
         """Set each cell's moments of the density, and return its log normaliser."""
         cdef double top = -INFINITY, total = 0, factor
         cdef int c, j
         cdef Stretch *cell
+        cdef Integral *last
         for c in range(self.n_cells):
-            top = fmax(top, self.cells[c].spline[0])
+            top = max(top, self.cells[c].spline[0])
         for c in range(self.n_cells):
             cell = self.cells + c
-            begin(&cell.moments, count, top)
-            self.backend.integrate_exponential(
-                self.degree + 1, cell.spline, 0.5, 0.5, &cell.moments
-            )
-            top = cell.moments.log_scale
+            last = &self.integrals[POOL if cell.knot < 0 else cell.knot][spline.side]
+            if not (
+                last.version == spline.version and last.moments.count == count
+                and last.low == cell.low and last.length == cell.length
+            ):
+                last.version, last.low, last.length = spline.version, cell.low, cell.length
+                begin(&last.moments, count, top)
+                self.backend.integrate_exponential(
+                    self.degree + 1, cell.spline, 0.5, 0.5, &last.moments
+                )
+            cell.moments = last.moments
+            top = max(top, cell.moments.log_scale)
         for c in range(self.n_cells):
             cell = self.cells + c
             factor = cell.length
@@ -291,52 +285,35 @@ cdef class CircleBasis(Basis):
             total = self.weigh_arcs(n_terms)
         for c in range(0 if self.rows is None else self.n_cells):
             total += dot(n_terms, self.cells[c].spline, self.cells[c].data)
-        return total - self.integrate(2 * n_terms - 1)
+        return total - self.integrate(spline, 2 * n_terms - 1)
 
     cdef double weigh_exactly(self, const Spline *spline, double error) noexcept nogil:
         self.combine(spline)
-        return self.weigh_arcs(1) - self.integrate(1)
+        return self.weigh_arcs(1) - self.integrate(spline, 1)
 
     cdef void expand(self, const Spline *onto, Expansion *out) noexcept nogil:
-        cdef int a, b, c, i, n = onto.n, n_terms = self.degree + 1
-        cdef int places[MAX_TERMS]
-        cdef double level = 0
+        cdef int i, n = onto.n
+        cdef double sums[MAX_KNOTS][3]
         cdef double means[MAX_KNOTS]
-        cdef double products[MAX_TERMS]
-        cdef Stretch *cell
-        cdef Piece *piece
-        memset(out.covariance, 0, n * n * sizeof(double))
+        memset(sums, 0, n * sizeof(sums[0]))
+        cdef double level = self.backend.sum_pieces(
+            self.degree + 1, self.n_cells, self.cells, onto.side,
+            out.stride, out.covariance, sums,
+        )
         for i in range(n):
+            means[i] = sums[i][0]
             out.heights[i] = self.cells[self.cell_of[onto.knots[i]]].spline[0]
-            out.with_spline[i] = out.score[i] = means[i] = 0
-        for c in range(self.n_cells):
-            cell = self.cells + c
-            piece = &cell.pieces[onto.side]
-            level += dot(n_terms, cell.spline, cell.moments.sums)
-            for a in range(n_terms):
-                places[a] = next_spline(piece, a, n)
-            for a in range(n_terms):
-                i = places[a]
-                for b in range(n_terms):
-                    products[b] = dot(n_terms, piece.terms[a], cell.moments.sums + b)
-                means[i] += products[0]
-                out.score[i] += dot(n_terms, piece.terms[a], cell.data) - products[0]
-                out.with_spline[i] += dot(n_terms, products, cell.spline)
-                for b in range(n_terms):
-                    if places[b] >= i:
-                        out.covariance[i * n + places[b]] += dot(
-                            n_terms, products, piece.terms[b]
-                        )
+            out.score[i] = sums[i][1] - means[i]
+            out.with_spline[i] = sums[i][2] - level * means[i]
         for i in range(n):
-            out.with_spline[i] -= level * means[i]
-            out.covariance[i * n + i] *= 1 + JITTER
-            add(n - i, -means[i], means + i, out.covariance + i * n + i)
+            out.covariance[i * out.stride + i] *= 1 + JITTER
+            add(n - i, -means[i], means + i, out.covariance + i * out.stride + i)
 
     cdef double normalise(self, const Spline *spline, double error) noexcept nogil:
         cdef int c, j, count = 2 * MAX_TERMS - 1
         cdef double x, y, length
         self.combine(spline)
-        cdef double log_total = self.integrate(count)
+        cdef double log_total = self.integrate(spline, count)
         self.mean[0] = self.mean[1] = 0
         for c in range(self.n_cells):
             x, y = cos(self.cells[c].low), sin(self.cells[c].low)
@@ -363,33 +340,6 @@ cdef class CircleBasis(Basis):
             out[i] = value
 
 
-cdef inline int next_spline(const Piece *piece, int count, int n) noexcept nogil:
-    cdef int number = piece.first + count
-    while number >= n:
-        number -= n
-    return number
-
-
 cdef inline void begin(Moments *moments, int count, double log_scale) noexcept nogil:
     moments.count, moments.log_scale = count, log_scale
     memset(moments.sums, 0, sizeof(moments.sums))
-
-
-cdef inline void fill_piece(
-    int degree, const double *knots, double low, double length, Piece *piece
-) noexcept nogil:
-    """Set the B-splines on a cell that lies between ``knots[0]`` and ``knots[1]``."""
-    cdef int a, j, k
-    cdef double start, slope, term
-    memset(piece.terms, 0, sizeof(piece.terms))
-    piece.terms[0][0] = 1
-    for k in range(1, degree + 1):
-        for a in reversed(range(k)):
-            # A rising line's share of each B-spline passes to the next.
-            slope = 1 / (knots[a + 1] - knots[a + 1 - k])
-            start, slope = (low - knots[a + 1 - k]) * slope, length * slope
-            for j in reversed(range(k + 1)):
-                term = start * piece.terms[a][j]
-                term += slope * piece.terms[a][j - 1] if j else 0
-                piece.terms[a + 1][j] += term
-                piece.terms[a][j] -= term

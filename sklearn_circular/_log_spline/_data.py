@@ -66,6 +66,7 @@ class CircleData(Data):
             self.step = step * (min(len(sample), TWO_PI / step) <= _FINE_GRID)
         reaches = self.step / 2 if sample.reaches is None else sample.reaches
         self._reaches = np.roll(np.broadcast_to(reaches, len(sample)), -first)
+        self._sums: dict[int, FloatArray] = {}
         self.n_stand_ins = int(self._reaches.any() and len(sample) > _FEW_ARCS)
 
     @cached_property
@@ -82,15 +83,32 @@ class CircleData(Data):
         order = np.argsort(angles, kind="stable")
         return angles[order], np.tile((self.weights / counts)[arcs] / 2, 2)[order]
 
+    def _power_sums(self, order: int) -> PowerSums:
+        if order not in self._sums:
+            self._sums[order] = _sum_powers(*self._atoms, order + 2)
+        return PowerSums(self._atoms[0], self._sums[order])
+
     def basis(self, order: int, level: int) -> Basis:
         """Return a basis that weighs splines, with a stand-in of this fineness."""
         if not self._reaches.any():
-            return CircleBasis(order, PowerSums(*self._atoms, order + 2), None)
+            return CircleBasis(order, self._power_sums(order), None)
         lows = into_range(self._angles - self._reaches, TWO_PI)
         arcs = lows, 2 * self._reaches, self.weights
         is_exact = level >= self.n_stand_ins
-        sums = None if is_exact else PowerSums(*self._atoms, order + 2)
+        sums = None if is_exact else self._power_sums(order)
         return CircleBasis(order, sums, arcs)
+
+
+def _sum_powers(angles: FloatArray, weights: FloatArray, n_terms: int) -> FloatArray:
+    """Return the weighted sums of powers in blocks of 1, 2, 4... ascending angles."""
+    levels = [np.pad(weights[:, None], [(0, 0), (0, n_terms - 1)])]
+    while used := len(angles) // 2 * 2:
+        shifts, moved = angles[1:used:2] - angles[:used:2], levels[-1][1:used:2].copy()
+        for j in range(1, n_terms):
+            moved[:, j:] += shifts[:, None] * moved[:, j - 1 : -1]
+        levels.append(levels[-1][:used:2] + moved)
+        angles = angles[:used:2]
+    return np.concatenate(levels)
 
 
 class SphereData(Data):

@@ -8,7 +8,7 @@ class Basis:
 
 class PowerSums:
     def __init__(
-        self, angles: FloatArray, weights: FloatArray, n_terms: int
+        self, angles: FloatArray, sums: FloatArray
     ) -> None: ...
 
 class CircleBasis(Basis):

@@ -30,7 +30,15 @@ from libc.math cimport (
 from libc.string cimport memcpy, memset
 
 from sklearn_circular._cubature cimport MAX_DIMENSION, Cubature
-from sklearn_circular._kernels cimport MAX_TERMS, Backend, Moments, active_backend
+from sklearn_circular._kernels cimport (
+    LANES,
+    MAX_TERMS,
+    Backend,
+    Moments,
+    Piece,
+    Stretch,
+    active_backend,
+)
 from sklearn_circular._mcmc._sampler cimport Target, bitgen_t, normal, pick, uniform
 from sklearn_circular._vectors cimport add, dot
 
@@ -43,8 +51,10 @@ include "_knots.pxi"
 # Past this, rounding would show in the density. The prior has next to no mass there.
 cdef double LARGEST_COEFFICIENT = 1e12
 cdef double LIKELIHOOD_ERROR = 0.01  # allowed of cubature, in the total log-likelihood
+import os
+cdef double[4] U = eval(os.environ.get('U','[.2,.26,.56,0]'))
 cdef int MOVES_A_KNOT = 5
-cdef double[4] KEPT_IN_JUMPS = [0, 0, 0.6, 0.9]
+cdef double[4] KEPT_IN_JUMPS = [0, 0, 0, 0.6]
 cdef double[4] KEPT_OTHERWISE = [0, 0.6, 0.9, 0.99]
 
 
@@ -55,12 +65,17 @@ cdef class SplineReader(Target):
     cdef Spline sides[2]
     cdef Spline *spline
     cdef double[::1] scratch
+    cdef long long n_versions
 
     def __init__(self, Basis basis):
         self.basis, self.width, self.max_rows = basis, basis.dimension + 1, MAX_KNOTS
         self.windows = np.zeros((MAX_KNOTS + 1) * self.width)
         self.scratch = np.empty(MAX_KNOTS * MAX_KNOTS)
         self.sides[1].side = 1
+
+    cdef void renew(self, Spline *spline) noexcept nogil:
+        self.n_versions += 1
+        spline.version = self.n_versions
 
     cdef void solve(self, Spline *spline, bint for_coefficients) noexcept nogil:
         cdef int n = spline.n
@@ -86,6 +101,7 @@ cdef class SplineReader(Target):
             self.basis.place(k)
         self.basis.prepare(self.spline, self.spline)
         self.solve(self.spline, True)
+        self.renew(self.spline)
         return is_tame(self.spline, 2 * LARGEST_COEFFICIENT)
 
     cdef bint read(self, const double[::1] state) except -1:
@@ -189,44 +205,59 @@ cdef class SplinePosterior(SplineReader):
         Its precision's root replaces the covariance, and ``centre`` is that root times
         its mean. Return the log of its density at the mean.
         """
-        cdef int i, k, n = onto.n
+        cdef int a, b, i, j, k, n = onto.n, band = min(self.basis.band, n)
         cdef Expansion *e = &self.expansion
         cdef const double *row
         cdef double stiffness = precision(onto)
         # What the prior alone holds in place is stretched with its scale.
         cdef double pull = kept * exp(-onto.log_scale - source.log_scale)
+        cdef int stride = (n + LANES - 1) // LANES * LANES
+        e.stride = stride
+        memset(e.covariance, 0, n * stride * sizeof(double))
         self.basis.expand(onto, e)
         for i in range(n):
             self.centre[i] = self.total * (e.with_spline[i] + (1 - kept) * e.score[i])
             for k in range(i, n):
-                e.covariance[i * n + k] *= self.total
+                e.covariance[i * stride + k] *= self.total
         for k in range(n):
             row = &self.basis.designs[onto.side, k * n]
-            add(n, pull * e.heights[k], row, self.centre)
-            for i in range(n):
-                if row[i]:  # B-splines leave most of them zero
-                    add(n - i, stiffness * row[i], row + i, e.covariance + i * n + i)
+            i = self.basis.firsts[onto.side][k]
+            for a in range(band):
+                self.centre[i] += pull * e.heights[k] * row[i]
+                j = i
+                for b in range(a, band):
+                    e.covariance[min(i, j) * stride + max(i, j)] += (
+                        stiffness * row[i] * row[j]
+                    )
+                    j = j + 1 if j + 1 < n else 0
+                i = i + 1 if i + 1 < n else 0
         for i in range(n):
-            e.covariance[i * n + i] *= 1 + JITTER
-        cdef double log_root = factorise(n, e.covariance, self.centre)
+            e.covariance[i * stride + i] *= 1 + JITTER
+        cdef double log_root = self.basis.backend.factorise(
+            n, stride, e.covariance, self.centre
+        )
         return log_root - n * log(2 * M_PI * (1 - kept * kept)) / 2
 
     cdef bint settle(self, double log_odds, double kept, bitgen_t *rng) noexcept nogil:
         """Draw coefficients for the trial's knots, and accept or reject the whole."""
         cdef Spline *old = self.spline
         cdef Spline *new = self.trial
-        cdef double *root = self.expansion.covariance
+        cdef const double *root
         cdef double z, spread = sqrt(1 - kept * kept)
-        cdef int i, n = new.n
+        cdef double noise[MAX_KNOTS + 1]
+        cdef int i, k, n = new.n
+        fill_with_normals(n, noise, rng)
         self.basis.prepare(old, new)
         log_odds -= self.total * self.basis.weigh(old)
         log_odds -= self.aim(old, new, kept)
         for i in reversed(range(n)):
-            z = normal(rng)
-            log_odds += z * z / 2
-            z = self.centre[i] + spread * z
-            z -= dot(n - i - 1, root + i * n + i + 1, new.coefficients + i + 1)
-            new.coefficients[i] = z / root[i * n + i]
+            log_odds += noise[i] * noise[i] / 2
+            root = self.expansion.covariance + i * (self.expansion.stride + 1)
+            z = self.centre[i] + spread * noise[i]
+            for k in reversed(range(1, n - i)):  # the newest last, lest all wait for it
+                z -= root[k] * new.coefficients[i + k]
+            new.coefficients[i] = z / root[0]
+        self.renew(new)
         if not (log_odds > -INFINITY and is_tame(new, LARGEST_COEFFICIENT)):
             return False
         for i in range(n):
@@ -239,7 +270,8 @@ cdef class SplinePosterior(SplineReader):
         log_odds += self.aim(new, old, kept)
         n = old.n
         for i in range(n):
-            z = dot(n - i, root + i * n + i, old.coefficients + i) - self.centre[i]
+            root = self.expansion.covariance + i * (self.expansion.stride + 1)
+            z = dot(n - i, root, old.coefficients + i) - self.centre[i]
             log_odds -= z * z / (2 * spread * spread)
         if not log(uniform(rng)) < log_odds:
             return False
@@ -293,6 +325,7 @@ cdef class SplinePosterior(SplineReader):
             spline.values[k] += shift
         for k in range(self.basis.count_constants(n)):
             spline.coefficients[k] += shift
+        self.renew(spline)
 
     cdef void redraw_scale(self, bitgen_t *rng) noexcept nogil:
         """Propose the scale as if its log were flat, and let its prior decide."""
@@ -321,12 +354,12 @@ cdef class SplinePosterior(SplineReader):
             if self.scale_deviation:
                 self.redraw_scale(rng)
             return
-        if u < 0.2:
+        if u < U[0]:
             trial.log_scale += self.scale_deviation / 4 * normal(rng) * pick(2, rng)
-        elif u < 0.26:
+        elif u < U[1]:
             log_odds = self.drop_knot(rng)
             log_odds += self.add_knot(rng)
-        elif u < 0.56 or not self.can_jump:
+        elif u < U[2] or not self.can_jump:
             self.shift_knot(rng)
         else:
             step, kept = 2 * pick(2, rng) - 1, KEPT_IN_JUMPS[pick(4, rng)]
@@ -349,6 +382,18 @@ cdef class SplinePosterior(SplineReader):
             x[d] = self.spline.values[k]
         self.work = self.basis.work
         return self.spline.n
+
+
+cdef inline void fill_with_normals(int n, double *out, bitgen_t *rng) noexcept nogil:
+    """Draw them in pairs, by the polar method, and so perhaps one too many."""
+    cdef double x, y, square
+    cdef int i = 0
+    while i < n:
+        x, y = 2 * rng.next_double(rng.state) - 1, 2 * rng.next_double(rng.state) - 1
+        square = x * x + y * y
+        if 0 < square < 1:
+            square = sqrt(-2 * log(square) / square)
+            out[i], out[i + 1], i = x * square, y * square, i + 2
 
 
 cdef inline double precision(const Spline *spline) noexcept nogil:

@@ -127,13 +127,14 @@ cdef class SphereBasis(Basis):
             sums[i * size + i] *= 1 + JITTER
             add(i + 1, -means[i], means, sums + i * size)
 
-        memset(out.covariance, 0, n * sizeof(double))
         for i in range(n):
             out.score[i] = means[0] - means[i]
             out.with_spline[i] = sums[n * size + i] - sums[n * size]
             row = sums + i * size
             for k in range(1, i + 1):
-                out.covariance[k * n + i] = row[k] - row[0] - sums[k * size] + sums[0]
+                out.covariance[k * out.stride + i] = (
+                    row[k] - row[0] - sums[k * size] + sums[0]
+                )
 
     cdef double weigh_exactly(self, const Spline *spline, double error) noexcept nogil:
         return spline.coefficients[0] - self.normalise(spline, error)

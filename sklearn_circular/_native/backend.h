@@ -24,6 +24,7 @@ PRAGMA(GCC target(TARGET))
 #include "measures.h"
 #include "mixture.h"
 #include "log_spline.h"
+#include "circle_spline.h"
 
 #if defined(TARGET) && defined(__clang__)
 #pragma clang attribute pop
@@ -41,5 +42,10 @@ const Backend BACKEND = {
     .add_multiple = add_multiple,
     .exponentiate = exponentiate,
     .sum_products = sum_products,
+    .factorise = factorise,
     .integrate_exponential = integrate_exponential,
+    .tabulate_pieces = tabulate_pieces,
+    .combine_pieces = combine_pieces,
+    .sum_pieces = sum_pieces,
+    .collect_powers = collect_powers,
 };

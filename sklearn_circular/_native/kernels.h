@@ -75,6 +75,7 @@ typedef enum Measure {
 
 /* The coefficients of a polynomial piece of a log-spline. */
 enum { MAX_TERMS = 6 };
+enum { LANES = 8 };
 
 /* Integrals of an exponential times the first so many powers of its variable, over
  * exp(log_scale). That scale rises as need be, and what lies far below is ignored. */
@@ -82,6 +83,22 @@ typedef struct {
     int count;
     double log_scale, sums[2 * MAX_TERMS - 1];
 } Moments;
+
+/* The B-splines that are not zero on a cell: their numbers, and by power their terms. */
+typedef struct {
+    int numbers[MAX_TERMS];
+    double terms[MAX_TERMS][MAX_TERMS];
+} Piece;
+
+/* A cell of the circle, on which two splines are polynomials in u, from 0 to 1. */
+typedef struct {
+    double low, length;
+    int knot; /* at its lower end, or -1 */
+    Piece pieces[2];
+    double data[MAX_TERMS]; /* the means of the powers of u, over all rows */
+    double spline[MAX_TERMS];
+    Moments moments;
+} Stretch;
 
 typedef struct {
     const char *name;
@@ -112,9 +129,30 @@ typedef struct {
     /* Fill a lower triangle with the weighted sums of products of columns. */
     void (*sum_products)(ptrdiff_t size, const double *masses, int n_columns,
                          const double *const *columns, double *out);
+    /* Turn an upper triangle into a Cholesky root U, and a vector b into U^-T b.
+     * Return the log of the root's determinant, which is NaN if there is none. The
+     * stride is a multiple of LANES, and all its entries are finite. */
+    double (*factorise)(int n, int stride, double *matrix, double *vector);
+
     /* Add the moments of exp(polynomial) over middle +- half. */
     void (*integrate_exponential)(int n_terms, const double *terms, double middle,
                                   double half, Moments *);
+    /* Set one side's pieces, for n named knots that are extended both ways. */
+    void (*tabulate_pieces)(int n_terms, int n_cells, Stretch *, int side, int n,
+                            const int *names, const double *knots);
+    /* Set each cell's spline from one side's pieces. */
+    void (*combine_pieces)(int n_terms, int n_cells, Stretch *, int side,
+                           const double *coefficients);
+    /* Add the mean products of one side's B-splines and, for each of them, its mean,
+     * its mean over the data and its mean product with the spline. Return the mean of
+     * the spline. */
+    double (*sum_pieces)(int n_terms, int n_cells, const Stretch *, int side,
+                         int stride, double *products, double (*sums)[3]);
+    /* Sum the powers about low of a run of angles, from those of blocks of 1, 2, 4...
+     * angles about their first. */
+    void (*collect_powers)(int n_terms, const double *angles, const double *blocks,
+                           const ptrdiff_t *starts, ptrdiff_t first, ptrdiff_t end,
+                           double low, double *out);
 } Backend;
 
 /* The number of doubles that log_likelihood needs as its workspace. */

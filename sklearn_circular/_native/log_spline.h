@@ -1,4 +1,4 @@
-/* The inner loops of log-splines: their kernels on spheres, and their integrals. */
+/* The inner loops of log-splines on spheres, and the factoring that all share. */
 
 /* acos(y) / sqrt(1 - y^2) on [0, 1]: two halvings of the angle, then a series. */
 INLINE double angle_over_sine(double y)
@@ -99,100 +99,39 @@ static void sum_products(ptrdiff_t size, const double *masses, int n_columns,
     }
 }
 
-/* The 16-point Gauss-Legendre rule on [-1, 1]. */
-enum { N_ROOTS = 16 };
-static const double ROOTS[N_ROOTS] = {
-    -0.9894009349916499, -0.9445750230732326, -0.8656312023878318, -0.755404408355003,
-    -0.6178762444026438, -0.45801677765722737, -0.2816035507792589,
-    -0.09501250983763744, 0.09501250983763744, 0.2816035507792589, 0.45801677765722737,
-    0.6178762444026438, 0.755404408355003, 0.8656312023878318, 0.9445750230732326,
-    0.9894009349916499};
-static const double ROOT_WEIGHTS[N_ROOTS] = {
-    0.027152459411754096, 0.062253523938647894, 0.09515851168249279,
-    0.12462897125553388, 0.14959598881657674, 0.16915651939500254, 0.18260341504492358,
-    0.1894506104550685, 0.1894506104550685, 0.18260341504492358, 0.16915651939500254,
-    0.14959598881657674, 0.12462897125553388, 0.09515851168249279,
-    0.062253523938647894, 0.027152459411754096};
-
-/* How large each term in an exponent may be, on its own, for that rule to give 14
- * digits; and how far below the top a panel may be ignored. */
-static const double LARGEST_TERMS[MAX_TERMS] = {0, 9, 2.5, 0.9, 0.4, 0.2};
-enum { IGNORED_DROP = 45, MAX_HALVINGS = 56 };
-
-static void add_panel(int n_terms, const double *terms, double middle, double half,
-                      Moments *moments)
+/* Each row is found from those above it, LANES columns at a time in registers. */
+static double factorise(int n, int stride, double *restrict matrix,
+                        double *restrict vector)
 {
-    double masses[N_ROOTS], places[N_ROOTS];
-    for (int i = 0; i < N_ROOTS; i++)
-        masses[i] = 0;
-    for (int j = n_terms - 1; j > 0; j--)
-        for (int i = 0; i < N_ROOTS; i++)
-            masses[i] = (masses[i] + terms[j]) * ROOTS[i];
-    const double level = terms[0] - moments->log_scale;
+    double log_size = 0, size = 1;
+    for (int j = 0; j < n; j++) {
+        double *row = matrix + j * stride, square = row[j], rest = vector[j];
+        for (int i = 0; i < j; i++) {
+            square -= matrix[i * stride + j] * matrix[i * stride + j];
+            rest -= matrix[i * stride + j] * vector[i];
+        }
+        if (!(square > 0))
+            return NAN;
+        const double root = sqrt(square), shrinkage = root * (1 / square);
+        vector[j] = rest * shrinkage;
+        for (int start = j - j % LANES; start < n; start += LANES) {
+            double sums[LANES];
 #pragma omp simd
-    for (int i = 0; i < N_ROOTS; i++) {
-        masses[i] = half * ROOT_WEIGHTS[i] * exponential(smaller(masses[i] + level, 99));
-        places[i] = middle + half * ROOTS[i];
-    }
-    for (int j = 0; j < moments->count; j++) {
-        double folded[N_ROOTS / 2];
+            for (int k = 0; k < LANES; k++)
+                sums[k] = row[start + k];
+            for (const double *above = matrix; above < row; above += stride)
 #pragma omp simd
-        for (int i = 0; i < N_ROOTS / 2; i++)
-            folded[i] = masses[i] + masses[N_ROOTS / 2 + i];
+                for (int k = 0; k < LANES; k++)
+                    sums[k] -= above[j] * above[start + k];
 #pragma omp simd
-        for (int i = 0; i < N_ROOTS; i++)
-            masses[i] *= places[i];
-        moments->sums[j] += ((folded[0] + folded[4]) + (folded[2] + folded[6])) +
-                            ((folded[1] + folded[5]) + (folded[3] + folded[7]));
+            for (int k = 0; k < LANES; k++)
+                row[start + k] = sums[k] * (start + k >= j ? shrinkage : 0);
+        }
+        size *= root;
+        if (!(size > 1e-100 && size < 1e100)) {
+            log_size += log(size);
+            size = 1;
+        }
     }
-}
-
-/* Expand a polynomial about a point, in units of half. */
-INLINE void expand(int n_terms, const double *terms, double middle, double half,
-                   double *out)
-{
-    double power = 1;
-    for (int j = 0; j < n_terms; j++)
-        out[j] = terms[j];
-    for (int j = 0; j < n_terms; j++, power *= half) {
-        for (int i = n_terms - 2; i >= j; i--)
-            out[i] += middle * out[i + 1];
-        out[j] *= power;
-    }
-}
-
-static void bisect(int n_terms, const double *terms, double middle, double half,
-                   int depth, Moments *moments)
-{
-    double reach = 0, roughness = 0, part[MAX_TERMS];
-    for (int j = 1; j < n_terms; j++) {
-        reach += fabs(terms[j]);
-        roughness += fabs(terms[j]) * (1 / LARGEST_TERMS[j]);
-    }
-    if (!(terms[0] + reach > moments->log_scale - IGNORED_DROP))
-        return;
-    if (terms[0] > moments->log_scale) {
-        const double shrinkage = exponential(moments->log_scale - terms[0]);
-        for (int j = 0; j < moments->count; j++)
-            moments->sums[j] *= shrinkage;
-        moments->log_scale = terms[0];
-    }
-    if (roughness <= 1 || depth == MAX_HALVINGS) {
-        add_panel(n_terms, terms, middle, half, moments);
-        return;
-    }
-    /* The higher half first, so that the other can often be ignored. */
-    double side = terms[1] > 0 ? 0.5 : -0.5;
-    for (int i = 0; i < 2; i++, side = -side) {
-        expand(n_terms, terms, side, 0.5, part);
-        bisect(n_terms, part, middle + side * half, half / 2, depth + 1, moments);
-    }
-}
-
-static void integrate_exponential(int n_terms, const double *terms, double middle,
-                                  double half, Moments *moments)
-{
-    double local[MAX_TERMS];
-    expand(n_terms, terms, middle, half, local);
-    bisect(n_terms, local, middle, half, 0, moments);
+    return log_size + log(size);
 }
