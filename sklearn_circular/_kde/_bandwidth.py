@@ -120,7 +120,7 @@ def plug_in(data: Observations, step: float) -> float:
 
 
 def held_out_likelihood(data: Observations, bandwidth: float) -> float:
-    """Return the mean log-density at each value, with its own observation spread out."""
+    """Return the mean log-density of the values, each with its own part spread out."""
     concentration = concentration_of(bandwidth)
     kernels = KernelSum(data.angles, data.weights, concentration)
     sums = np.exp(kernels.log_values(data.angles))

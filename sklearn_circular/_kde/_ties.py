@@ -98,7 +98,8 @@ def grid_step(sample: Sample) -> float:
 
     def noise(width: float) -> float:
         cells, numbers = rows.pooled(width)
-        return max(cells.weights @ _rests(cells.weights, numbers, width), rows.noise)
+        rests = _rests(cells.weights, numbers, width)
+        return max(float(cells.weights @ rests), rows.noise)
 
     if (finest := noise(step)) < _HEAP_GAIN * rows.noise:
         return step

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from sklearn_circular._cubature import Cubature, kernel_sums
 from sklearn_circular._directions import Points
@@ -27,7 +26,7 @@ _LARGEST_COEFFICIENTS = 1e13  # in sum; their rounding is then 1e-3 of the densi
 
 def to_angles(points: Points) -> FloatArray:
     """Return the radians of unit vectors in the plane."""
-    x, y = (points.toarray() if sparse.issparse(points) else points).T
+    x, y = (points if isinstance(points, np.ndarray) else points.toarray()).T
     return np.arctan2(y, x)
 
 
@@ -93,7 +92,7 @@ class SplineDensity(SphereDensity):
             raise ValueError(TOO_CLOSE)
 
     def _spline(self, points: Points) -> FloatArray:
-        rows = points.toarray() if sparse.issparse(points) else points
+        rows = points if isinstance(points, np.ndarray) else points.toarray()
         return kernel_sums(self._knots, self._coefficients, self._order, rows)
 
     def _integrate(self, error: float) -> tuple[float, Cells, FloatArray]:
