@@ -22,6 +22,7 @@ import sklearn_circular
 from sklearn_circular import (
     BayesianMixture,
     BootstrapCI,
+    CircularKDE,
     VonMisesFisherMixture,
     VonMisesMixture,
     _persistence,
@@ -118,6 +119,16 @@ def checks_for_classifiers(estimator):
     expected_failed_checks=checks_for_classifiers,
 )
 def test_common_checks(estimator, check):
+    check(estimator)
+
+
+class WideKDE(FirstColumn, CircularKDE):
+    pass
+
+
+@pytest.mark.filterwarnings("ignore:.*(period of 2 pi|too few distinct):UserWarning")
+@parametrize_with_checks([WideKDE()])
+def test_common_checks_of_the_kernel_estimate(estimator, check):
     check(estimator)
 
 

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from sklearn_circular._cubature import Cubature, kernel_sums
 from sklearn_circular._directions import Points
@@ -21,12 +20,13 @@ TOO_CLOSE = (
 )
 # What a cell may differ from its children, by the number of coordinates.
 _ERRORS, _ROUGH_ERROR = {3: 1e-11, 4: 1e-8}, 1e-5
+_NODES_FOR_MODES = 2**17
 _LARGEST_COEFFICIENTS = 1e13  # in sum; their rounding is then 1e-3 of the density
 
 
 def to_angles(points: Points) -> FloatArray:
     """Return the radians of unit vectors in the plane."""
-    x, y = (points.toarray() if sparse.issparse(points) else points).T
+    x, y = (points if isinstance(points, np.ndarray) else points.toarray()).T
     return np.arctan2(y, x)
 
 
@@ -92,7 +92,7 @@ class SplineDensity(SphereDensity):
             raise ValueError(TOO_CLOSE)
 
     def _spline(self, points: Points) -> FloatArray:
-        rows = points.toarray() if sparse.issparse(points) else points
+        rows = points if isinstance(points, np.ndarray) else points.toarray()
         return kernel_sums(self._knots, self._coefficients, self._order, rows)
 
     def _integrate(self, error: float) -> tuple[float, Cells, FloatArray]:
@@ -149,4 +149,7 @@ class SplineDensity(SphereDensity):
     def modes(self) -> FloatArray:
         """Return the local maxima, highest first."""
         cells = self._integrate(_ROUGH_ERROR)[1]
-        return find_summits(self._spline, *cells.nodes(8 - self.dimension))[0]
+        # The cells of a narrow peak are so many that few nodes in each resolve it.
+        affordable = (_NODES_FOR_MODES / len(cells.faces)) ** (1 / (self.dimension - 1))
+        nodes_a_side = int(np.clip(affordable, 2, 8 - self.dimension))
+        return find_summits(self._spline, *cells.nodes(nodes_a_side))[0]
