@@ -96,6 +96,13 @@ def test_no_nearby_parameters_are_likelier(arguments):
     assert -best.fun < model.log_likelihood_ + 1e-5
 
 
+def test_a_search_on_thinned_rows_reaches_the_maximum_near_the_truth():
+    kappas = [10, 30, 100, 20]
+    rows, _, centres = clusters(3, kappas, 1500)
+    from_truth = fit(rows, 4, init={"locations": centres, "concentrations": kappas})
+    assert fit(rows, 4).log_likelihood_ > from_truth.log_likelihood_ - 1e-3
+
+
 def test_mass_is_one():
     points, areas = globe(48)
     model = fit(X, background=True)

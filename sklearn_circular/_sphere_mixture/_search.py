@@ -225,5 +225,24 @@ def find_best_fit(
         n_failures = 0 if has_paid else n_failures + 1
         if n_failures == _PATIENCE:
             break
-    finalists = [ascent.climb(sample, fit.components) for _, fit in found]
-    return max(finalists, key=lambda fit: _merit(fit, sample, sample.n_rows))
+    best = ascent.climb(sample, found[0][1].components)
+    for _, fit in found[1:]:
+        goal = _merit(best, sample, sample.n_rows)
+        if coarse is sample or _may_reach(goal, ascent, sample, fit):
+            rival = ascent.climb(sample, fit.components)
+            best = rival if _merit(rival, sample, sample.n_rows) > goal else best
+    return best
+
+
+def _may_reach(
+    goal: float, ascent: Ascent, sample: SphereSample, fit: SphereFit
+) -> bool:
+    """Say whether an ascent could gain so much merit, if it never slowed again.
+
+    A poor maximum often lies on a ridge, along which a large sample creeps for long.
+    """
+    short = replace(ascent, max_iter=min(ascent.max_iter, _ROUGH_MAX_ITER))
+    first = short.climb(sample, fit.components)
+    second = short.climb(sample, first.components)
+    gain = (second.value - first.value) * ascent.max_iter / short.max_iter
+    return _merit(second, sample, sample.n_rows) + gain > goal
