@@ -69,7 +69,7 @@ class SplineProblem:
 
     has_own_moves = can_redraw = is_smooth = True
     can_swap = False
-    slack = 1.4
+    slack = 1.25
 
     def __init__(self, data: Data, order: int, prior: Prior, total: float) -> None:
         self.data, self.order, self.prior, self.total = data, order, prior, total

@@ -17,6 +17,7 @@ from sklearn_circular._mcmc._tuning import (
     choose_repeats,
     correlation_time,
     is_too_slow,
+    spare_runs,
 )
 from sklearn_circular._typing import FloatArray
 
@@ -110,11 +111,10 @@ def _with_ladders(problem: Problem, stretches: list[_Stretch]) -> list[_Chain]:
     ]
 
 
-def _with_repeats(
-    problem: Problem, stretches: list[_Stretch], states: Sequence[FloatArray]
-) -> list[_Chain]:
+def _with_repeats(problem: Problem, stretches: list[_Stretch]) -> list[_Chain]:
     """Return the chains at the pace that their states call for, which all share."""
     repeats = stretches[0].chain.tuning.repeats
+    states = [stretch.states for stretch in stretches]
     work = float(np.mean([stretch.work for stretch in stretches])) / repeats
     repeats = choose_repeats(repeats * correlation_time(problem, states), work)
     return [
@@ -164,22 +164,29 @@ class _Team:
             chains = [stretch.chain for stretch in stretches]
             if stage is _Stage.HEAT:
                 chains = _with_ladders(self.problem, stretches)
-            elif stage is _Stage.PACE:
-                states = [stretch.states for stretch in stretches]
-                chains = _with_repeats(self.problem, stretches, states)
+            # A sweep is too short to time its chain by, and thinning serves as well.
+            elif stage is _Stage.PACE and not self.problem.has_own_moves:
+                chains = _with_repeats(self.problem, stretches)
         return chains
 
-    def draw(self, chains: list[_Chain], n_draws: int) -> tuple[Run, list[_Stretch]]:
-        """Return the draws, and the last stretch of each chain."""
+    def draw(self, chains: list[_Chain], n_draws: int) -> list[list[_Stretch]]:
+        """Return each stretch of all chains."""
         rounds = []
         for start in range(0, n_draws, _DRAWS_A_STRETCH):
             length = min(_DRAWS_A_STRETCH, n_draws - start)
             rounds.append(self.advance(chains, _Stage.DRAW, length))
             chains = [stretch.chain for stretch in rounds[-1]]
-        longest = max(stretch.states.shape[1] for row in rounds for stretch in row)
-        states = [[_pad(stretch.states, longest) for stretch in row] for row in rounds]
-        n_divergent = sum(stretch.n_divergent for row in rounds for stretch in row)
-        return Run(np.concatenate(states, axis=1), n_divergent), rounds[-1]
+        return rounds
+
+
+def _gather(rounds: list[list[_Stretch]], n_draws: int) -> Run:
+    """Return so many evenly spaced draws of each chain."""
+    longest = max(stretch.states.shape[1] for row in rounds for stretch in row)
+    states = [[_pad(stretch.states, longest) for stretch in row] for row in rounds]
+    joined = np.concatenate(states, axis=1)
+    step = joined.shape[1] // n_draws
+    n_divergent = sum(stretch.n_divergent for row in rounds for stretch in row)
+    return Run(np.ascontiguousarray(joined[:, step - 1 :: step]), n_divergent)
 
 
 def run_chains(
@@ -207,16 +214,16 @@ def run_chains(
         Parallel(n_jobs) as parallel,
     ):
         team = _Team(problem, leaps, parallel, bar)
-        run, last = team.draw(team.warm_up(chains, n_warmup), n_draws)
-        # The draws may find a slow corner that the warm-up missed. They then join it.
-        chains = _with_repeats(problem, last, list(run.states))
-        if (
-            is_tuned
-            and is_too_slow(problem, list(run.states))
-            and chains[0].tuning.repeats >= 1.5 * last[0].chain.tuning.repeats
-        ):
-            bar.total = total + len(chains) * n_draws
-            run, _ = team.draw(chains, n_draws)
+        rounds = team.draw(team.warm_up(chains, n_warmup), n_draws)
+        run, last = _gather(rounds, n_draws), rounds[-1]
+        # If the draws are too alike, the chains go on, and their draws are thinned.
+        work = float(np.mean([stretch.work for stretch in last]))
+        for _ in range(is_tuned * spare_runs(last[0].chain.tuning.repeats, work)):
+            if not is_too_slow(problem, list(run.states)):
+                break
+            bar.total = total = total + len(chains) * n_draws
+            rounds += team.draw([stretch.chain for stretch in rounds[-1]], n_draws)
+            run = _gather(rounds, n_draws)
     return run
 
 

@@ -16,7 +16,7 @@ _MOST_REJECTED = 0.15
 # first of these, or the second if that is cheap. The work takes a few milliseconds.
 _LONGEST_TIME, _AMPLE_TIME = 4.5, 2.5
 _MOST_REPEATS, _MOST_WORK = 16, 3e5
-_SLUGGISH_TIME = 25
+_SLUGGISH_TIME, _AMPLE_SIZE = 25, 2000
 # The hottest chain sees so many observations. Neighbours trade about half the time if
 # the logs of their powers differ by this, over the root of the number of variables.
 _HOTTEST_TOTAL, _RUNG = 12, 1.6
@@ -194,6 +194,13 @@ def choose_repeats(time: float, work: float) -> int:
     return int(np.clip(np.ceil(max(ample, needed) - 0.2), 1, _MOST_REPEATS))
 
 
+def spare_runs(repeats: int, work: float) -> int:
+    """Return how often chains may run again, given a draw's iterations and cost."""
+    return max(int(min(_MOST_REPEATS / repeats, 3 * _MOST_WORK / work) + 0.5) - 1, 0)
+
+
 def is_too_slow(problem: Problem, chains: Sequence[FloatArray]) -> bool:
-    """Say whether draws are much more alike than ``choose_repeats`` intended."""
-    return correlation_time(problem, chains) > 1.4 * _LONGEST_TIME
+    """Say whether draws are much more alike than ``choose_repeats`` intends."""
+    time = correlation_time(problem, chains)
+    n_effective = len(chains) * len(chains[0]) / (time * problem.slack)
+    return time > 1.4 * _LONGEST_TIME and n_effective < _AMPLE_SIZE
