@@ -41,6 +41,7 @@ _WARM_UP = [
 ]
 SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
 _DRAWS_A_STRETCH = 250
+_MOST_SPARE_VALUES = 2**26  # in the states that wait to be thinned
 
 
 class Run(NamedTuple):
@@ -218,7 +219,8 @@ def run_chains(
         run, last = _gather(rounds, n_draws), rounds[-1]
         # If the draws are too alike, the chains go on, and their draws are thinned.
         work = float(np.mean([stretch.work for stretch in last]))
-        for _ in range(is_tuned * spare_runs(last[0].chain.tuning.repeats, work)):
+        n_runs = is_tuned * spare_runs(last[0].chain.tuning.repeats, work)
+        for _ in range(min(n_runs, _MOST_SPARE_VALUES // run.states.size)):
             if not is_too_slow(problem, list(run.states)):
                 break
             bar.total = total = total + len(chains) * n_draws

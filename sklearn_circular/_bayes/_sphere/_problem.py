@@ -15,7 +15,7 @@ class SphereProblem:
     """The posterior, given a sample. Its target makes all of the moves."""
 
     has_own_moves = is_smooth = True
-    n_stand_ins = 0
+    n_stand_ins, slack = 0, 1.0
 
     def __init__(self, space: SphereSpace, sample: SphereSample) -> None:
         self.space, self.sample, self.total = space, sample, sample.total
