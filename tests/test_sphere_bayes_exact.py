@@ -150,6 +150,18 @@ def test_chains_start_at_the_likely_size_where_bic_would_mislead():
     assert_evidence(model, special.logsumexp(logs), most_error=0.2)
 
 
+def test_spikes_on_single_rows_do_not_pass_for_evidence():
+    model = posterior(
+        VonMisesFisherMixture(n_init=2),
+        clusters(100, [60] * 2, 3)[0],
+        priors={"concentrations": stats.gamma(4, scale=15)},
+        n_components_prior=stats.randint(1, 6),
+        n_draws=8,
+        n_warmup=0,
+    )
+    assert model.estimator_.n_components == 2
+
+
 def cosine_cdf(kappa):
     """Return the CDF of the cosine from the mode, on the ordinary sphere."""
     return lambda z: np.expm1(kappa * (z + 1)) / np.expm1(2 * kappa)

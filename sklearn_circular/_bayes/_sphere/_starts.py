@@ -8,7 +8,8 @@ from sklearn_circular import _fisher
 from sklearn_circular._bayes._sphere._problem import SphereProblem
 from sklearn_circular._bayes._sphere._target import KAPPA
 from sklearn_circular._bayes._starts import MARGINS, N_RIVALS, REACH, bic_cost
-from sklearn_circular._directions import log_area
+from sklearn_circular._directions import log_area, versines
+from sklearn_circular._sphere_mixture._ascent import expect
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._sphere_mixture._layout import Components
 from sklearn_circular._sphere_mixture._sample import SphereSample
@@ -29,10 +30,13 @@ def cost_of_size(fitted: VonMisesFisherMixture, sample: SphereSample) -> float:
     is_free = layout.is_free_location
     can_shrink = np.isnan(layout.fixed.concentrations)
     kappas = fitted.concentrations_ * np.where(can_shrink, _SHRINKAGES, 1)
-    peaks, lengths, variances = _fisher.moments(dimension, kappas)
-    counts = sample.total * fitted.weights_
-    logs = counts * (peaks - kappas * variances[0])
-    pulls = is_free * counts * kappas * lengths[0]
+    claims = (
+        expect(sample.points, fitted._components())[1][: len(is_free)] * sample.counts
+    )
+    counts = claims.sum(axis=1)
+    gaps = (claims * versines(sample.points, fitted.locations_)).sum(axis=1)
+    logs = counts * _fisher.moments(dimension, kappas)[0] - kappas * gaps
+    pulls = is_free * kappas * np.maximum(counts - gaps, 0)
     logs -= logs[0]
     if layout.has_tied_locations:
         logs, pulls = (x.sum(axis=1, keepdims=True) for x in (logs, pulls))
