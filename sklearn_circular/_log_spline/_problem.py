@@ -18,7 +18,7 @@ from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 from sklearn_circular.distributions._sphere_spline import to_angles
 
 _N_LANDMARKS = 12
-_FLAT_SCALE, _SWEEPS_A_POWER = -14.0, 20
+_FLAT_SCALE, _SWEEPS_A_POWER = -14.0, 15
 _WIDTH_RATIO, _MOST_WIDTHS = 3, 14
 
 

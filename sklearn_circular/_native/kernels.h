@@ -75,7 +75,7 @@ typedef enum Measure {
 
 /* The coefficients of a polynomial piece of a log-spline. */
 enum { MAX_TERMS = 6 };
-enum { LANES = 8 };
+enum { LANES = 4 };
 
 /* Integrals of an exponential times the first so many powers of its variable, over
  * exp(log_scale). That scale rises as need be, and what lies far below is ignored. */

@@ -99,34 +99,38 @@ static void sum_products(ptrdiff_t size, const double *masses, int n_columns,
     }
 }
 
-/* Each row is found from those above it, LANES columns at a time in registers. */
+/* Rows are changed in whole groups of four columns, so what lies left of the diagonal
+ * ends as junk. Each is scaled last, since the next need not wait for that root. */
 static double factorise(int n, int stride, double *restrict matrix,
                         double *restrict vector)
 {
     double log_size = 0, size = 1;
     for (int j = 0; j < n; j++) {
-        double *row = matrix + j * stride, square = row[j], rest = vector[j];
-        for (int i = 0; i < j; i++) {
-            square -= matrix[i * stride + j] * matrix[i * stride + j];
-            rest -= matrix[i * stride + j] * vector[i];
-        }
-        if (!(square > 0))
+        double *row = matrix + j * stride;
+        if (!(row[j] > 0))
             return NAN;
-        const double root = sqrt(square), shrinkage = root * (1 / square);
-        vector[j] = rest * shrinkage;
-        for (int start = j - j % LANES; start < n; start += LANES) {
-            double sums[LANES];
-#pragma omp simd
+        const double reciprocal = 1 / row[j], root = sqrt(row[j]), entry = vector[j];
+        for (int start = (j + 1) / LANES * LANES; start < n; start += LANES) {
+            double own[LANES];
             for (int k = 0; k < LANES; k++)
-                sums[k] = row[start + k];
-            for (const double *above = matrix; above < row; above += stride)
+                own[k] = row[start + k] * reciprocal;
+            const int end = start + LANES < n ? start + LANES : n;
+            for (int i = j + 1; i < end; i++) {
+                const double factor = row[i];
+                double *below = matrix + i * stride + start;
 #pragma omp simd
                 for (int k = 0; k < LANES; k++)
-                    sums[k] -= above[j] * above[start + k];
+                    below[k] -= factor * own[k];
+            }
+        }
+        const double shrinkage = root * reciprocal;
+        for (int i = j + 1; i < n; i++)
+            vector[i] -= row[i] * reciprocal * entry;
+        for (int start = j / LANES * LANES; start < n; start += LANES)
 #pragma omp simd
             for (int k = 0; k < LANES; k++)
-                row[start + k] = sums[k] * (start + k >= j ? shrinkage : 0);
-        }
+                row[start + k] *= shrinkage;
+        vector[j] = entry * shrinkage;
         size *= root;
         if (!(size > 1e-100 && size < 1e100)) {
             log_size += log(size);
