@@ -10,8 +10,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sklearn_circular._angles import TWO_PI, into_range
-from sklearn_circular._fitting import Sample
-from sklearn_circular._fitting._width_limit import recorded_step
+from sklearn_circular._cubature import product_rule
+from sklearn_circular._fitting import Sample, recorded_step
 from sklearn_circular._log_spline._posterior import (
     Basis,
     CircleBasis,
@@ -130,12 +130,14 @@ class SphereData(Data):
         sample, dimension = self.spread_evenly(_N_SPACING_POINTS), len(self.frame)
         tree, rank = KDTree(sample), min(max(len(sample) // 16, 6), len(sample))
         share = 0.5 ** (level / (dimension - 1))
-        room = _MOST_NODES // 4 ** (dimension - 1)
+        room = _MOST_NODES // 3 ** (dimension - 1)
+        corners = np.sign(product_rule(dimension - 1, 2)[0])
         cells, done = Cells.whole(dimension), []
         while len(cells.faces):
             middles, stretches = cells.project(0)
             sizes = cells.halves * stretches ** (1 / (dimension - 1))
-            spacings = np.minimum(tree.query(middles, [rank])[0][:, 0], 0.6)
+            probes = np.array([middles, *(cells.project(c)[0] for c in corners)])
+            spacings = np.minimum(tree.query(probes, [rank])[0].min(axis=(0, 2)), 0.6)
             is_coarse = (sizes > share * spacings) & (sizes > _FINEST_CELL)
             is_coarse &= is_coarse.sum() * 2 ** (dimension - 1) <= room
             done.append(cells.take(~is_coarse))
@@ -145,6 +147,6 @@ class SphereData(Data):
 
     def basis(self, order: int, level: int) -> Basis:
         """Return a basis that weighs splines, with a stand-in of this fineness."""
-        nodes, areas = self.cells(level).nodes(7 - len(self.frame))
+        nodes, areas = self.cells(level).nodes(3)
         rows = self.points.T.copy(), self.weights
         return SphereBasis(order, *rows, nodes.T.copy(), areas)
