@@ -1,10 +1,9 @@
-"""An estimator that takes either angles or unit vectors, as its training data decide."""
+"""An estimator that takes angles or unit vectors, as its training data decide."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._angles import TWO_PI
@@ -12,7 +11,8 @@ from sklearn_circular._sphere_estimator import SphereEstimator
 from sklearn_circular._typing import FloatArray, IntArray, Seed
 
 
-class DirectionEstimator(AngleEstimator, SphereEstimator):
+# The bases differ only in the kind of predictor that their methods take.
+class DirectionEstimator(AngleEstimator, SphereEstimator):  # type: ignore[misc]
     """Passes each question to the base that suits the data. ``fit`` chooses it."""
 
     period: float
@@ -21,7 +21,7 @@ class DirectionEstimator(AngleEstimator, SphereEstimator):
     _takes_vectors: bool
 
     def _choose_domain(self, X: Any) -> None:
-        shape = X.shape if sparse.issparse(X) else np.asarray(X).shape
+        shape = X.shape if hasattr(X, "shape") else np.asarray(X, dtype=object).shape
         self._takes_vectors = len(shape) == 2 and shape[1] > 1
         is_grouped = self.resolution is not None or self.bin_edges is not None
         if self._takes_vectors and (self.period != TWO_PI or is_grouped):

@@ -17,6 +17,7 @@ from sklearn_circular._bayes._problem import MixtureProblem
 from sklearn_circular._bayes._space import Space
 from sklearn_circular._fitting import Sample
 from sklearn_circular._kernels import WEIGHT_COLUMN, log_density
+from sklearn_circular._mcmc._arguments import are_same_rows
 from sklearn_circular._mcmc._pointwise import PointwiseMeans
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import Layout
@@ -63,12 +64,8 @@ class CircleModel(Model):
 
     def has_rows(self, X: ArrayLike, sample_weight: ArrayLike | None) -> bool:
         """Say whether these are the model's data."""
-        angles, counts = self.count(self.fitted, X, sample_weight)
-        return (
-            len(angles) == len(self.rows)
-            and np.allclose(angles, self.rows, rtol=0, atol=1e-12)
-            and np.allclose(counts, self.counts, rtol=1e-9, atol=0)
-        )
+        counted = self.count(self.fitted, X, sample_weight)
+        return are_same_rows(counted, (self.rows, self.counts))
 
     @cached_property
     def sample(self) -> Sample:

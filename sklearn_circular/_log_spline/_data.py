@@ -31,6 +31,13 @@ _N_SPACING_POINTS = 256
 _MOST_NODES, _FINEST_CELL = 150_000, 1e-6
 
 
+def distances_to_neighbour(
+    points: FloatArray, places: FloatArray, rank: int
+) -> FloatArray:
+    """Return how far each place is from its nearest, or next nearest..., point."""
+    return np.asarray(KDTree(points).query(places, [rank])[0])[..., 0]
+
+
 class Data(ABC):
     """Distinct unit vectors in a frame, with weights that sum to one."""
 
@@ -128,7 +135,7 @@ class SphereData(Data):
     def cells(self, level: int) -> Cells:
         """Return cells no larger than a share of the distance to a few of the rows."""
         sample, dimension = self.spread_evenly(_N_SPACING_POINTS), len(self.frame)
-        tree, rank = KDTree(sample), min(max(len(sample) // 16, 6), len(sample))
+        rank = min(max(len(sample) // 16, 6), len(sample))
         share = 0.5 ** (level / (dimension - 1))
         room = _MOST_NODES // 3 ** (dimension - 1)
         corners = np.sign(product_rule(dimension - 1, 2)[0])
@@ -137,7 +144,9 @@ class SphereData(Data):
             middles, stretches = cells.project(0)
             sizes = cells.halves * stretches ** (1 / (dimension - 1))
             probes = np.array([middles, *(cells.project(c)[0] for c in corners)])
-            spacings = np.minimum(tree.query(probes, [rank])[0].min(axis=(0, 2)), 0.6)
+            spacings = distances_to_neighbour(sample, probes, rank).min(
+                axis=0, initial=0.6
+            )
             is_coarse = (sizes > share * spacings) & (sizes > _FINEST_CELL)
             is_coarse &= is_coarse.sum() * 2 ** (dimension - 1) <= room
             done.append(cells.take(~is_coarse))

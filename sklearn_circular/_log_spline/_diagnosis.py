@@ -3,9 +3,8 @@
 import warnings
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from sklearn_circular._log_spline._data import Data
+from sklearn_circular._log_spline._data import Data, distances_to_neighbour
 from sklearn_circular._log_spline._draws import Draws
 from sklearn_circular._typing import FloatArray
 
@@ -15,7 +14,7 @@ _SPIKE = 10
 
 
 def check_spread(places: FloatArray, counts: FloatArray) -> None:
-    """Raise if rows on a sphere pile up on one point, where the posterior has no end."""
+    """Raise if all rows on a sphere are one point, where the posterior has no end."""
     if places.ndim == 2 and counts.sum() > 1 and np.ptp(places, axis=0).max() < 1e-7:
         raise ValueError(
             "Every row of X is the same direction, so the density would be a spike. A "
@@ -30,7 +29,7 @@ def warn_of_spikes(data: Data, total: float, draws: Draws) -> None:
     if len(suspects) == 0:
         return
     points, weights = data.points[suspects], data.weights[suspects]
-    gaps = np.minimum(KDTree(data.points).query(points, [2])[0][:, 0], 1)
+    gaps = np.minimum(distances_to_neighbour(data.points, points, 2), 1)
     log_rooms = (draws.dimension - 1) * np.log(np.maximum(gaps, 1e-300))
     excesses = draws.log_mean(points @ data.frame) + log_rooms - np.log(weights)
     if (is_spike := excesses > np.log(_SPIKE)).any():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._angles import TWO_PI
 from sklearn_circular._bayes._priors import read_size_prior
 from sklearn_circular._bootstrap._intervals import cones, quantiles, tail_levels
 from sklearn_circular._checks import (
@@ -18,7 +18,6 @@ from sklearn_circular._checks import (
 )
 from sklearn_circular._directions import normalised
 from sklearn_circular._estimator_tools import all_or_nothing
-from sklearn_circular._fitting import Sample
 from sklearn_circular._log_spline import _diagnosis
 from sklearn_circular._log_spline._draws import Draws, to_posterior
 from sklearn_circular._log_spline._fitted import FittedLogSpline
@@ -32,7 +31,7 @@ from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular.distributions import LogSpline
 from sklearn_circular.distributions._log_spline import check_order
-from sklearn_circular.distributions._sphere_spline import to_angles, to_plane
+from sklearn_circular.distributions._sphere_spline import to_plane
 
 # Two deviations reach from a density that is flat to 1% to a peak of a few degrees.
 _SCALE_DEVIATION = 3.0
@@ -221,15 +220,13 @@ class LogSplineDensity(FittedLogSpline):
         self._levels, self._prior = tail_levels(level), (*self._read_prior(),)
         self._period = check_period(self.period)
         self._choose_domain(X)
+        rows = self._read_rows(X, sample_weight, reset=True)
         if self._takes_vectors:
             self._resolution = self._bin_edges = None
-            self._places, self._counts = self._count_vectors(X, sample_weight, True)
-            self._order = check_order(self.order, self.n_features_in_)
         else:
-            self._order = check_order(self.order, 2)
-            rows = self._read_rows(X, sample_weight, reset=True)
-            sample = self._learn_recording(rows, self._period)
-            self._places, self._counts = sample.angles, sample.weights * rows.total
+            self._learn_recording(rows, self._period)
+        self._order = check_order(self.order, max(self.n_features_in_, 2))
+        self._places, self._counts = self._count(rows)
         check_total(self._counts.sum())
         _diagnosis.check_spread(self._places, self._counts)
 
@@ -246,23 +243,13 @@ class LogSplineDensity(FittedLogSpline):
             self.diagnostics_,
             self.n_chains,
             "the density is hard for a spline to follow: declare any rounding by "
-            "resolution, leave knot_scale at 'auto', or lower the order.",
+            "resolution, leave knot_scale at 'auto', or try another order. Tight "
+            "clusters of unit vectors need a higher one, or a VonMisesFisherMixture.",
         )
         _diagnosis.warn_of_spikes(problem.data, problem.total, self._mean.draws)
         self.log_likelihood_ = problem.total * self.score(
             X, sample_weight=sample_weight
         )
-
-    def _count_vectors(
-        self, X: ArrayLike, sample_weight: ArrayLike | None, reset: bool = False
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return distinct unit vectors, as radians in the plane, and frequencies."""
-        points, weights, _ = self._read_rows(X, sample_weight, reset=reset)
-        if points.shape[1] == 2:
-            sample = Sample.from_rows(wrap(to_angles(points)), weights)
-            return sample.angles, sample.weights * weights.sum()
-        distinct, places = np.unique(points, axis=0, return_inverse=True)
-        return distinct, np.bincount(places.ravel(), weights).astype(float)
 
     def _store(self, problem: SplineProblem, states: FloatArray) -> None:
         frame = problem.data.frame

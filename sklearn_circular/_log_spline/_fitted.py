@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_circular._angles import TWO_PI, to_radians
+from sklearn_circular._angles import TWO_PI, to_radians, wrap
 from sklearn_circular._bootstrap._intervals import CONE_CAPTION, finish_band, log_band
 from sklearn_circular._direction_estimator import DirectionEstimator
 from sklearn_circular._fitting import Sample
@@ -17,6 +17,7 @@ from sklearn_circular._log_spline._data import CircleData, Data, SphereData
 from sklearn_circular._log_spline._draws import Draws, Unit
 from sklearn_circular._log_spline._mean import MeanInPlane, MeanOnCircle, MeanOnSphere
 from sklearn_circular._log_spline._problem import Prior, SplineProblem
+from sklearn_circular._mcmc._arguments import are_same_rows
 from sklearn_circular._mcmc._bridge import warn_of_large_error
 from sklearn_circular._mcmc._diagnostics import Diagnostics, describe
 from sklearn_circular._mcmc._export import to_inference_data
@@ -24,7 +25,7 @@ from sklearn_circular._mcmc._pointwise import PointwiseMeans, pointwise_means
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions import LogSpline, Mixture, _panels
-from sklearn_circular.distributions._sphere_spline import to_plane
+from sklearn_circular.distributions._sphere_spline import to_angles, to_plane
 
 
 class FittedLogSpline(DirectionEstimator):
@@ -86,6 +87,22 @@ class FittedLogSpline(DirectionEstimator):
 
     def _sample(self) -> Sample:
         return self._recording().counted(self._places, self._counts)
+
+    def _count(self, rows: Any) -> tuple[FloatArray, FloatArray]:
+        """Return distinct radians, or else unit vectors, and their frequencies."""
+        if not self._takes_vectors:
+            radians, total = to_radians(rows.angles, self._period), rows.total
+        elif rows.points.shape[1] == 2:
+            radians, total = wrap(to_angles(rows.points)), rows.weights.sum()
+        else:
+            distinct, places = np.unique(rows.points, axis=0, return_inverse=True)
+            return distinct, np.bincount(places.ravel(), rows.weights).astype(float)
+        sample = self._recording().sample(radians, rows.weights)
+        return sample.angles, sample.weights * total
+
+    def _was_fitted_to(self, X: ArrayLike, sample_weight: ArrayLike | None) -> bool:
+        counted = self._count(self._read_rows(X, sample_weight))
+        return are_same_rows(counted, (self._places, self._counts))
 
     def _problem(self) -> SplineProblem:
         total = float(self._counts.sum())

@@ -59,7 +59,7 @@ class MeanOnCircle:
         angles = np.append(spline.ppf(levels[1:], origin), origin + period * levels)
         nodes = np.unique(to_radians(angles, period))
         gaps = np.diff(nodes, append=nodes[0] + TWO_PI)
-        neighbours = (np.arange(len(nodes))[:, None] + [0, -1, 1]) % len(nodes)
+        neighbours = np.add.outer(np.arange(len(nodes)), [0, -1, 1]) % len(nodes)
         mesh = Mesh(to_plane(nodes), (gaps + np.roll(gaps, 1)) / 2, neighbours)
         tops, shares = vote(self.draws, mesh, self.log_density(nodes))
 

@@ -7,9 +7,7 @@ class Basis:
     dimension: int
 
 class PowerSums:
-    def __init__(
-        self, angles: FloatArray, sums: FloatArray
-    ) -> None: ...
+    def __init__(self, angles: FloatArray, sums: FloatArray) -> None: ...
 
 class CircleBasis(Basis):
     def __init__(

@@ -3,10 +3,9 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sklearn_circular._directions import normalised
-from sklearn_circular._log_spline._data import Data
+from sklearn_circular._log_spline._data import Data, distances_to_neighbour
 from sklearn_circular._log_spline._posterior import (
     CircleBasis,
     SphereBasis,
@@ -79,7 +78,7 @@ class SplineProblem:
 
     def _widths(self, total: float) -> FloatArray:
         """Return the reaches of a knot's steps, down to what the rows could resolve."""
-        distances = KDTree(self.landmarks).query(self.landmarks, [2])[0]
+        distances = distances_to_neighbour(self.landmarks, self.landmarks, 2)
         finest = min(np.median(distances), 1) / np.sqrt(max(total, 1))
         count = np.clip(
             -np.log(finest + 1e-300) / np.log(_WIDTH_RATIO), 2, _MOST_WIDTHS

@@ -1,7 +1,10 @@
 """Checks of what users tell any sampler."""
 
+import numpy as np
+
 from sklearn_circular._checks import check_integer
 from sklearn_circular._mcmc._diagnostics import MIN_DRAWS
+from sklearn_circular._typing import FloatArray
 
 MAX_STORED_DRAWS = 10**6
 _MOST_ROWS = 1e13
@@ -23,3 +26,14 @@ def check_total(total: float) -> None:
             f"to {_MOST_ROWS:g}. Weights are frequencies, so scale them to the number "
             "of observations."
         )
+
+
+def are_same_rows(
+    first: tuple[FloatArray, FloatArray], second: tuple[FloatArray, FloatArray]
+) -> bool:
+    """Say whether two sorted sets of places, each with its counts, are the same."""
+    return (
+        first[0].shape == second[0].shape
+        and np.allclose(first[0], second[0], rtol=0, atol=1e-12)
+        and np.allclose(first[1], second[1], rtol=1e-9, atol=0)
+    )

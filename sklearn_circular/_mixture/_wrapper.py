@@ -13,6 +13,7 @@ from sklearn.utils.metadata_routing import (
 )
 from sklearn.utils.validation import check_is_fitted
 
+from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._mixture._base import BaseMixture
@@ -29,6 +30,18 @@ def seeded_clone(estimator: _Mixture, seed: int) -> _Mixture:
     if fresh.random_state is None:
         fresh.set_params(random_state=seed)
     return fresh
+
+
+def not_a_mixture(estimator: object, name: str, hint: str) -> InvalidTypeError:
+    """Return the error for an argument. The hint is for foreign estimators."""
+    if isinstance(estimator, AngleEstimator):
+        hint = (
+            "It has no components to draw inferences about. LogSplineDensity has its "
+            "own intervals_ and density_band, and compare_models takes any density."
+        )
+    return InvalidTypeError(
+        f"{name} must be a mixture from sklearn_circular; got {estimator!r}. {hint}"
+    )
 
 
 class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
@@ -82,11 +95,8 @@ class MixtureWrapper(MetaEstimatorMixin, DensityEstimator):
 
     def _check_estimator(self) -> None:
         if not isinstance(self.estimator, AnyMixture):
-            raise InvalidTypeError(
-                "estimator must be a mixture from sklearn_circular; got "
-                f"{self.estimator!r}. In a Pipeline, make {type(self).__name__} the "
-                "last step."
-            )
+            hint = f"In a Pipeline, make {type(self).__name__} the last step."
+            raise not_a_mixture(self.estimator, "estimator", hint)
 
     def _adopt(self, fitted: AnyMixture) -> None:
         self.estimator_ = fitted

@@ -18,7 +18,13 @@ from sklearn_circular.distributions import _panels, _piecewise
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._sphere import SphereDensity
-from sklearn_circular.distributions._sphere_spline import TOO_CLOSE, PlaneDensity, SplineDensity, to_angles, to_plane
+from sklearn_circular.distributions._sphere_spline import (
+    TOO_CLOSE,
+    PlaneDensity,
+    SplineDensity,
+    to_angles,
+    to_plane,
+)
 
 # By the number of coordinates. On the circle, odd orders are no polynomials; on a
 # sphere, the kernels of lower orders are infinite at their knots.

@@ -40,7 +40,7 @@ def _expand(spline: BSpline, lows: FloatArray, centres: FloatArray) -> FloatArra
     """Return the Taylor coefficients about centres of the pieces that start at lows."""
     powers = np.arange(spline.k + 1)
     # Wrapping could round a knot into the piece before it.
-    derivatives = [spline(lows, nu, extrapolate=True) for nu in powers]
+    derivatives = [spline(lows, nu, extrapolate=True) for nu in powers.tolist()]
     terms = derivatives / factorial(powers)[:, None]
     for j in powers:
         for i in reversed(powers[j:-1]):

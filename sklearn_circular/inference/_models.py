@@ -1,17 +1,21 @@
 """Comparing models that need not be nested."""
 
 from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
+from sklearn.utils.validation import check_is_fitted
 
+from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._checks import InvalidTypeError
+from sklearn_circular._log_spline._estimator import LogSplineDensity
 from sklearn_circular._mixture._wrapper import MixtureWrapper
-from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
-from sklearn_circular._typing import FloatArray, IntArray
-from sklearn_circular.inference._problem import Problem, require_comparable
+from sklearn_circular._sphere_estimator import SphereEstimator
+from sklearn_circular._typing import FloatArray
+from sklearn_circular.inference._problem import Events, require_comparable
 from sklearn_circular.inference._results import ModelComparison
 
 
@@ -25,12 +29,13 @@ def compare_models(
     Parameters
     ----------
     estimators : dict
-        Fitted mixtures by name. They must all be of unit vectors, or else have one
+        Fitted densities by name. They must all be of unit vectors, or else have one
         period and group rows alike. A ``BayesianMixture`` needs proper priors; its
-        likelihood, AIC and BIC are those of its ``estimator_``.
+        likelihood, AIC and BIC are those of its ``estimator_``. Splines and kernel
+        estimates count their effective parameters.
     X : array-like of shape (n_samples, n_features) or (n_samples,)
-        Angles or unit vectors: as a rule, and for a ``BayesianMixture`` always, those
-        that they were fitted to.
+        Angles or unit vectors: as a rule, and for Bayesian models always, those that
+        they were fitted to.
     sample_weight : array-like of shape (n_samples,), default=None
         Frequencies.
 
@@ -51,13 +56,11 @@ def compare_models(
     """
     if not isinstance(estimators, Mapping) or not estimators:
         raise InvalidTypeError(
-            "estimators must be a dict of one or more fitted mixtures, such as "
+            "estimators must be a dict of one or more fitted models, such as "
             f"{{'one': first, 'two': second}}; got {estimators!r}."
         )
     named = {f"estimators[{name!r}]": model for name, model in estimators.items()}
-    is_sphere = any(map(_as_sphere_mixture, named.values()))
-    measure = _measure_on_sphere if is_sphere else _measure_on_circle
-    totals, sizes, n_rows = measure(named, X, sample_weight)
+    totals, sizes, n_rows = _measure(named, X, sample_weight)
     aic, bic = (-2 * totals + cost * sizes for cost in (2, np.log(n_rows)))
     posterior = _posterior_columns(estimators, X, sample_weight)
     evidences = posterior.get("log_evidence", np.full(1, np.nan))
@@ -73,43 +76,49 @@ def compare_models(
     )
 
 
-def _measure_on_circle(
-    named: Mapping[str, object], X: ArrayLike, sample_weight: ArrayLike | None
-) -> tuple[FloatArray, IntArray, float]:
+def _measure(
+    named: Mapping[str, Any], X: ArrayLike, sample_weight: ArrayLike | None
+) -> tuple[FloatArray, np.ndarray, float]:
     """Return the log-likelihoods, the numbers of parameters, and that of the rows."""
-    problems = [Problem(model, X, sample_weight, name) for name, model in named.items()]
-    for problem in problems[1:]:
-        require_comparable(problems[0], problem)
-    totals = np.array([problem.total_of(problem.value) for problem in problems])
-    if np.isinf(totals).all():
+    fits = {name: _unwrap(model, name) for name, model in named.items()}
+    of_angles = {name: fit for name, fit in fits.items() if _takes_angles(fit)}
+    if 0 < len(of_angles) < len(fits):
+        name = next(iter(of_angles))
+        raise InvalidTypeError(
+            f"{name} must be a model of unit vectors, as another one is; got "
+            f"{named[name]!r}. Compare models of angles on their own."
+        )
+    events = [Events.of(fit, X, sample_weight, name) for name, fit in of_angles.items()]
+    for other in events[1:]:
+        require_comparable(events[0], other)
+    means, counts = zip(
+        *(fit._mean_log_density(X, sample_weight) for fit in fits.values()), strict=True
+    )
+    if np.isinf(means).all():
         raise ValueError(
             "Every model gives some row a density of zero. Fit with resolution or a "
             "background."
         )
-    sizes = np.array([problem.model.n_parameters for problem in problems])
-    return totals, sizes, problems[0].total
+    sizes = np.array([fit.n_parameters_ for fit in fits.values()])
+    return counts[0] * np.array(means), sizes, counts[0]
 
 
-def _as_sphere_mixture(model: object) -> VonMisesFisherMixture | None:
+def _unwrap(model: object, name: str) -> Any:
     model = model._fitted() if isinstance(model, MixtureWrapper) else model
-    return model if isinstance(model, VonMisesFisherMixture) else None
+    if not isinstance(model, AngleEstimator | SphereEstimator):
+        raise InvalidTypeError(
+            f"{name} must be a mixture or another density from sklearn_circular; got "
+            f"{model!r}. Of a Pipeline pass the last step, and of a search its "
+            "best_estimator_."
+        )
+    check_is_fitted(model)
+    return model
 
 
-def _measure_on_sphere(
-    named: Mapping[str, object], X: ArrayLike, sample_weight: ArrayLike | None
-) -> tuple[FloatArray, IntArray, float]:
-    """Return the same for models of unit vectors."""
-    totals, sizes = [], []
-    for name, model in named.items():
-        if (fitted := _as_sphere_mixture(model)) is None:
-            raise InvalidTypeError(
-                f"{name} must be a model of unit vectors, as another one is; got "
-                f"{model!r}. Compare models of angles on their own."
-            )
-        mean, n_rows = fitted._mean_log_density(X, sample_weight)
-        totals.append(mean * n_rows)
-        sizes.append(fitted.n_parameters_)
-    return np.array(totals), np.array(sizes), n_rows
+def _takes_angles(fitted: Any) -> bool:
+    return isinstance(fitted, AngleEstimator) and not getattr(
+        fitted, "_takes_vectors", False
+    )
 
 
 def _posterior_columns(
@@ -117,7 +126,7 @@ def _posterior_columns(
 ) -> dict[str, FloatArray]:
     values = np.full((len(estimators), 4), np.nan)
     for row, (name, estimator) in zip(values, estimators.items(), strict=True):
-        if not isinstance(estimator, BayesianMixture):
+        if not isinstance(estimator, BayesianMixture | LogSplineDensity):
             continue
         if not estimator._was_fitted_to(X, sample_weight):
             raise ValueError(

@@ -1,19 +1,21 @@
 """A fitted estimator together with data, as the engine sees them."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import _kernels
+from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._angles import to_radians
 from sklearn_circular._bootstrap._resampling import ParametricResampler
 from sklearn_circular._bootstrap._tallies import AngleTally
 from sklearn_circular._checks import InvalidTypeError, check_real
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
-from sklearn_circular._mixture._wrapper import MixtureWrapper
+from sklearn_circular._mixture._wrapper import MixtureWrapper, not_a_mixture
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray
 
@@ -29,10 +31,8 @@ def check_mixture(estimator: object, name: str = "estimator") -> BaseMixture:
             "compare_models to choose a model."
         )
     if not isinstance(estimator, BaseMixture):
-        raise InvalidTypeError(
-            f"{name} must be a mixture from sklearn_circular; got {estimator!r}. Of a "
-            "Pipeline pass the last step, and of a search its best_estimator_."
-        )
+        hint = "Of a Pipeline pass the last step, and of a search its best_estimator_."
+        raise not_a_mixture(estimator, name, hint)
     return estimator
 
 
@@ -115,8 +115,29 @@ class Problem:
         return ParametricResampler(tally, self.estimator.distribution_)
 
 
-def require_comparable(first: Problem, second: Problem) -> None:
-    """Raise unless the likelihoods of two problems are of the same events."""
+class Events(NamedTuple):
+    """The points or bins that some rows are to a fitted density of angles."""
+
+    name: str
+    period: float
+    sample: Sample
+
+    @classmethod
+    def of(
+        cls,
+        fitted: AngleEstimator,
+        X: ArrayLike,
+        sample_weight: ArrayLike | None,
+        name: str,
+    ) -> "Events":
+        """Read rows as an estimator does."""
+        rows, period = fitted._read_rows(X, sample_weight), fitted._fitted_period()
+        radians = to_radians(rows.angles, period)
+        return cls(name, period, fitted._recording().sample(radians, rows.weights))
+
+
+def require_comparable(first: Problem | Events, second: Problem | Events) -> None:
+    """Raise unless two likelihoods are of the same events."""
     ours, theirs = first.sample, second.sample
     if first.period != second.period:
         cause = "have different periods"

@@ -88,10 +88,10 @@ class ModelComparison(dict[str, np.ndarray]):
     the posterior probability of each model under equal priors, with ``-bic / 2``
     standing in for the log of its evidence.
 
-    A ``BayesianMixture`` adds ``"waic"``, ``"dic3"``, ``"log_evidence"``,
-    ``"log_evidence_error"`` and ``"log_bayes_factor"``, which is against the model of
-    greatest evidence. They are NaN for other models. If there are none such,
-    ``"probability"`` comes from the evidence itself.
+    A ``BayesianMixture`` or ``LogSplineDensity`` adds ``"waic"``, ``"dic3"``,
+    ``"log_evidence"``, ``"log_evidence_error"`` and ``"log_bayes_factor"``, which is
+    against the model of greatest evidence. They are NaN for other models. If there are
+    none such, ``"probability"`` comes from the evidence itself.
 
     Examples
     --------
@@ -269,3 +269,36 @@ class GroupEvidence:
         ]
         labels = list(self.estimators)
         return _table_of_differences(title, labels, self.differences, self.intervals)
+
+
+@exported_from("sklearn_circular.inference")
+@dataclass(frozen=True, eq=False)
+class PriorMatch:
+    """A model whose prior of the mean resultant length was matched to another's.
+
+    Attributes
+    ----------
+    estimator : LogSplineDensity or BayesianMixture
+        An unfitted copy of the model, with the matched prior.
+    scale : float
+        Its ``knot_scale``, or the mean of its concentrations' exponential prior.
+    distance : float
+        The greatest gap between the two priors' distribution functions, from 0 to 1.
+        One scale cannot close it.
+    lengths, reference_lengths : ndarray of shape (n_draws,)
+        Draws of the mean resultant length from the two priors.
+
+    Examples
+    --------
+    >>> from sklearn_circular import LogSplineDensity
+    >>> from sklearn_circular.inference import match_prior
+    >>> reference = LogSplineDensity(knot_scale=1)
+    >>> match_prior(LogSplineDensity(order=0), reference, random_state=0).distance < 0.2
+    True
+    """
+
+    estimator: Any
+    scale: float
+    distance: float
+    lengths: FloatArray = field(repr=False)
+    reference_lengths: FloatArray = field(repr=False)
