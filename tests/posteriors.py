@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from sklearn_circular import BayesianMixture, VonMisesMixture
+from sklearn_circular import BayesianMixture, LogSplineDensity, VonMisesMixture
 from sklearn_circular._mcmc._diagnostics import ess_of_mean
 from sklearn_circular.distributions import Mixture, Uniform, VonMises
 
@@ -13,6 +13,7 @@ TRUTH = Mixture(
     [VonMises(358, 12, 360), VonMises(120, 5, 360), Uniform(360)], [5, 4, 1]
 )
 X = TRUTH.rvs(300, random_state=0)
+SHORT = {"n_draws": 200, "n_warmup": 150, "n_chains": 2, "random_state": 0}
 
 
 def two_peaks(**arguments):
@@ -21,8 +22,15 @@ def two_peaks(**arguments):
 
 def posterior(estimator, X, sample_weight=None, **arguments):
     """Fit chains that are too short to pass for converged."""
-    defaults = {"n_draws": 200, "n_warmup": 150, "n_chains": 2, "random_state": 0}
-    model = BayesianMixture(estimator, **defaults | arguments)
+    return _fit(BayesianMixture(estimator, **SHORT | arguments), X, sample_weight)
+
+
+def spline(X, sample_weight=None, **arguments):
+    """Fit a log-spline by such chains."""
+    return _fit(LogSplineDensity(**SHORT | arguments), X, sample_weight)
+
+
+def _fit(model, X, sample_weight):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         return model.fit(X, sample_weight=sample_weight)

@@ -3,6 +3,7 @@
 import _thread
 import pickle
 import pickletools
+import signal
 import sys
 import threading
 import tracemalloc
@@ -312,6 +313,15 @@ def test_progress_is_shown_on_request(capsys):
     assert "700/700" in capsys.readouterr().err
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_stops_the_compiled_loop():
     model = BayesianMixture(two_peaks(), n_warmup=10**6, n_chains=1)
     timer = threading.Timer(0.7, _thread.interrupt_main)

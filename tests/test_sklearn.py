@@ -23,6 +23,7 @@ from sklearn_circular import (
     BayesianMixture,
     BootstrapCI,
     CircularKDE,
+    LogSplineDensity,
     VonMisesFisherMixture,
     VonMisesMixture,
     _persistence,
@@ -129,6 +130,18 @@ class WideKDE(FirstColumn, CircularKDE):
 @pytest.mark.filterwarnings("ignore:.*(period of 2 pi|too few distinct):UserWarning")
 @parametrize_with_checks([WideKDE()])
 def test_common_checks_of_the_kernel_estimate(estimator, check):
+    check(estimator)
+
+
+class WideSpline(FirstColumn, LogSplineDensity):
+    def _choose_domain(self, X):
+        self._takes_vectors = False
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*(period of 2 pi|converged|spikes):UserWarning")
+@parametrize_with_checks([WideSpline(knot_scale=1, n_draws=8, n_warmup=0, n_chains=1)])
+def test_common_checks_of_the_log_spline(estimator, check):
     check(estimator)
 
 
