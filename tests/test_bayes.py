@@ -315,7 +315,7 @@ def test_progress_is_shown_on_request(capsys):
 
 @pytest.fixture
 def interruptible():
-    """A shell starts its background jobs with Ctrl-C ignored."""
+    """Restore Ctrl-C, which a shell switches off in its background jobs."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)

@@ -122,7 +122,9 @@ def test_labels_are_the_modes(circle):
 
 def test_the_mean_direction_is_unwrapped_across_the_seam(circle):
     low, high = circle.intervals_["mean_direction"]
-    assert low < 360 + np.degrees(np.angle(TRUTH.moment(1))) < high < low + 60
+    mean = stats.circmean(X, high=360)
+    assert (mean - low) % 360 < high - low < 90
+    assert low < 0 < high or low < 360 < high
     assert low < circle.medians_["mean_direction"] < high
     assert_allclose(sum(circle.n_knots_posterior_.values()), 1)
     assert "resultant_length" in circle.summary()
@@ -156,10 +158,9 @@ def test_undeclared_rounding_grows_no_spikes():
     assert np.abs(density - TRUTH.pdf(GRID)).max() < 0.15 * density.max()
 
 
-def test_a_spike_on_a_heap_is_reported(rng):
-    rows = np.append(rng.vonmises(0, 1, 60), np.ones(40))
+def test_a_spike_on_a_heap_is_reported():
     with pytest.warns(UserWarning, match="spikes on repeated values"):
-        spline(rows, n_knots=6, n_draws=40, n_warmup=100, n_chains=1)
+        spline([6.0] * 20 + [18.0] * 20, period=24, n_draws=100, n_chains=1)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

@@ -106,8 +106,11 @@ def test_a_few_rows_against_importance_sampling(rng):
     own_error = stats.sem(weights) / weights.mean()
     assert abs(value - np.log(weights.mean())) < 4 * np.hypot(error, own_error) < 0.2
     assert_mean(model.posterior_["n_knots"], np.average(sizes, weights=weights))
-    density = np.average(np.exp(logs[:, 8:]), axis=0, weights=weights)
-    assert_allclose(np.exp(model.score_samples(grid)), density, rtol=0.06)
+    # Masses, since rare sharp draws give the density at a point a heavy-tailed error.
+    masses = np.average(np.exp(logs[:, 8:]), axis=0, weights=weights) * grid[1]
+    edges = grid[::20] - grid[1] / 2
+    found = model.distribution_.probability(edges, edges + np.pi / 3)
+    assert_allclose(found, masses.reshape(6, 20).sum(axis=1), rtol=0.06)
 
 
 @pytest.mark.parametrize(
@@ -120,14 +123,15 @@ def test_the_turtles_against_sequential_monte_carlo(scale, evidence, size):
     assert abs(model.posterior_["n_knots"].mean() - size) < 0.4
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=slow) for s in (1, 2, 3))])
+@slow
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("truth", "limit"),
     [
         (VonMises(1, 100), 0.03),
-        pytest.param(TABLE_1, 0.05, marks=slow),
-        pytest.param(Uniform(), 0.005, marks=slow),
-        pytest.param(VonMises(1, 2000), 0.03, marks=slow),
+        (TABLE_1, 0.05),
+        (Uniform(), 0.005),
+        (VonMises(1, 2000), 0.03),
     ],
     ids=["peak", "table 1", "uniform", "a degree wide"],
 )
