@@ -34,11 +34,16 @@ def make_jumping_mixture(location=1.0, period=TWO_PI):
     return distributions.Mixture(components, [1, 4, 5])
 
 
+def make_spline(location=1.0, period=TWO_PI):
+    knots = location + period * np.array([0, 0.1, 0.35, 0.8])
+    return distributions.LogSpline(knots, [2, 1.2, -1, 0.3], period=period)
+
+
 MAKERS = {
     f"{name}{shape}": partial(case.make, shape=shape)
     for name, case in CASES.items()
     for shape in case.shapes
-} | {"mixture": make_mixture, "jumping": make_jumping_mixture}
+} | {"mixture": make_mixture, "jumping": make_jumping_mixture, "spline": make_spline}
 
 
 @pytest.fixture(params=MAKERS, scope="module")
@@ -49,7 +54,7 @@ def make(request):
 
 def expect(distribution, function):
     """Integrate over one turn, in pieces that end at every awkward point."""
-    points = [*distribution.modes(), 1.0, 1 + np.pi]
+    points = [*distribution.modes(), *getattr(distribution, "knots", ()), 1, 1 + np.pi]
     if isinstance(distribution, distributions.InverseBatschelet):
         points.append(1 - distribution.skewness * (np.pi / 2 + 1))
     steps = np.outer([-1, 0, 1], 4.0 ** -np.arange(10)).ravel()
@@ -67,7 +72,7 @@ def expect(distribution, function):
 
 def test_every_distribution_is_in_the_battery():
     covered = {type(make()).__name__ for make in MAKERS.values()}
-    assert covered == set(distributions.__all__)
+    assert covered | {"VonMisesFisher"} == set(distributions.__all__)  # it has no arcs
 
 
 def test_mass_is_one(make):

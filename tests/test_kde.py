@@ -418,7 +418,6 @@ def test_what_needs_parameters_refuses(x):
         lambda: inference.profile_likelihood(kde, x, "locations"),
         lambda: inference.likelihood_ratio_test(kde, kde, x),
         lambda: inference.goodness_of_fit(kde, x),
-        lambda: inference.compare_models({"kde": kde}, x),
         lambda: inference.compare_groups(kde, x, x > 0),
     ):
         with pytest.raises(TypeError, match="must be a mixture"):

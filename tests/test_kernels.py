@@ -40,6 +40,7 @@ def mixture(rng):
     components += [
         distributions.TwoPiece(2, 1, 0.3, 0.3, weight="triangle"),
         distributions.WrappedNormal(0, 0.2),
+        distributions.LogSpline([0, 1, 4], [0.5, 2, -1]),
         *(
             distributions.ExtendedJonesPewsey(1, k, psi, 0.2)
             for k, psi in [(2, 0), (2, 1), (6, -4)]

@@ -120,12 +120,14 @@ def test_labels_are_the_modes(circle):
     assert ((shares > 0.2) & (shares < 0.8)).any()
 
 
-def test_the_mean_direction_is_unwrapped_across_the_seam(circle):
-    low, high = circle.intervals_["mean_direction"]
-    mean = stats.circmean(X, high=360)
-    assert (mean - low) % 360 < high - low < 90
+def test_the_mean_direction_is_unwrapped_across_the_seam():
+    model = spline((X - stats.circmean(X, high=360)) % 360, period=360, **TINY)
+    low, high = model.intervals_["mean_direction"]
     assert low < 0 < high or low < 360 < high
-    assert low < circle.medians_["mean_direction"] < high
+    assert low < model.medians_["mean_direction"] < high < low + 90
+
+
+def test_the_posterior_is_summarised(circle):
     assert_allclose(sum(circle.n_knots_posterior_.values()), 1)
     assert "resultant_length" in circle.summary()
     assert circle.to_arviz().posterior["n_knots"].shape == (2, 200)

@@ -29,7 +29,8 @@ from sklearn_circular.inference import (
 
 slow = pytest.mark.slow
 TURTLES = np.radians(load_turtles().data)
-FEW = np.array([0.3, 0.35, 0.4, 0.5, 1.7, 2.9, 4.1, 5.3])
+# No tight cluster, which would give importance weights a heavy tail.
+FEW = np.array([0.2, 0.6, 1.0, 1.3, 1.9, 2.9, 4.1, 5.3])
 # Mulder et al. (2020), Table 1.
 TABLE_1 = Mixture(
     [
@@ -106,11 +107,10 @@ def test_a_few_rows_against_importance_sampling(rng):
     own_error = stats.sem(weights) / weights.mean()
     assert abs(value - np.log(weights.mean())) < 4 * np.hypot(error, own_error) < 0.2
     assert_mean(model.posterior_["n_knots"], np.average(sizes, weights=weights))
-    # Masses, since rare sharp draws give the density at a point a heavy-tailed error.
     masses = np.average(np.exp(logs[:, 8:]), axis=0, weights=weights) * grid[1]
     edges = grid[::20] - grid[1] / 2
     found = model.distribution_.probability(edges, edges + np.pi / 3)
-    assert_allclose(found, masses.reshape(6, 20).sum(axis=1), rtol=0.06)
+    assert_allclose(found, masses.reshape(6, 20).sum(axis=1), rtol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -141,15 +141,31 @@ def test_the_defaults_come_close_to_the_truth(truth, limit, seed):
     assert truth.logpdf(angles).mean() - model.score(angles) < limit
 
 
+def weigh(X, mixture, printed_scales):
+    """Print each model's evidence and mean size; return the splines' log factors."""
+    models = {"mixture": mixture.fit(X)}
+    matched = match_prior(LogSplineDensity(), mixture, random_state=0).scale
+    for scale in (*printed_scales, matched, "auto"):
+        models[str(scale)] = LogSplineDensity(knot_scale=scale, random_state=0).fit(X)
+    evidence = compare_models(models, X)["log_evidence"]
+    for (name, model), value in zip(models.items(), evidence, strict=True):
+        sizes = getattr(model, "n_knots_posterior_", mixture.n_components_posterior_)
+        print(f"{name:.7}: {value:.2f}, K {np.dot([*sizes], [*sizes.values()]):.1f}")
+    return evidence[1:] - evidence[0]
+
+
 @slow
-def test_the_cosmic_rays_favour_the_spline(shared_file):
+def test_the_papers_data_on_the_circle_favour_the_spline():
+    factors = weigh(TURTLES, paper_mixture(random_state=0), [0.25, 0.5])
+    assert_allclose(factors[:2], [1.1, 2.0], atol=0.3)  # by sequential Monte Carlo
+
+
+@slow
+def test_the_papers_data_on_the_sphere_favour_the_spline(shared_file):
     table = np.genfromtxt(shared_file("cosmic_rays_fisher_b3.csv"), delimiter=",")[1:]
     X = latlon_to_vectors(table[:, 0], table[:, 1])
-    models = {
-        "spline": LogSplineDensity(knot_scale=5 / 3, random_state=0).fit(X),
-        "mixture": paper_mixture(4 / 3, VonMisesFisherMixture, random_state=0).fit(X),
-    }
-    assert 2 < -compare_models(models, X)["log_bayes_factor"][1] < 4
+    mixture = paper_mixture(4 / 3, VonMisesFisherMixture, random_state=0)
+    assert 2 < weigh(X, mixture, [5 / 3])[0] < 4
 
 
 def test_the_splines_prior_of_lengths_against_the_linear_system(rng):

@@ -270,3 +270,13 @@ def test_stored_pickles_still_work(version):
         if version == 1:
             assert vars(mixture)["resolution"] is vars(mixture)["bin_edges"] is None
         assert_allclose(clone(mixture).fit(X).score(X), estimator.score(X))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_stored_splines_kernels_and_spheres_still_work():
+    path = Path(__file__).parent / "pickles/format_2_densities.pkl"
+    for case in pickle.loads(path.read_bytes()):
+        estimator, rows = case["estimator"], case["rows"]
+        assert_allclose(estimator.score_samples(rows), case["scores"], rtol=1e-9)
+        assert_allclose(estimator.predict_proba(rows), case["shares"], atol=1e-9)
+        assert estimator.summary() == case["summary"]

@@ -242,7 +242,8 @@ cdef class CircleBasis(Basis):
                 last.version == spline.version and last.moments.count == count
                 and last.low == cell.low and last.length == cell.length
             ):
-                last.version, last.low, last.length = spline.version, cell.low, cell.length
+                last.version = spline.version
+                last.low, last.length = cell.low, cell.length
                 begin(&last.moments, count, top)
                 self.backend.integrate_exponential(
                     self.degree + 1, cell.spline, 0.5, 0.5, &last.moments

@@ -223,9 +223,10 @@ class LogSplineDensity(FittedLogSpline):
         rows = self._read_rows(X, sample_weight, reset=True)
         if self._takes_vectors:
             self._resolution = self._bin_edges = None
+            self._order = check_order(self.order, self.n_features_in_)
         else:
             self._learn_recording(rows, self._period)
-        self._order = check_order(self.order, max(self.n_features_in_, 2))
+            self._order = check_order(self.order, 2)
         self._places, self._counts = self._count(rows)
         check_total(self._counts.sum())
         _diagnosis.check_spread(self._places, self._counts)

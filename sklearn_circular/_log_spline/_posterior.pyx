@@ -202,7 +202,9 @@ cdef class SplinePosterior(SplineReader):
         values = [self.weigh_exactly() if self.read(x) else NAN for x in states]
         return np.nan_to_num(values, nan=-np.inf, neginf=-np.inf)
 
-    cdef double aim(self, const Spline *source, const Spline *onto, double kept) noexcept nogil:
+    cdef double aim(
+        self, const Spline *source, const Spline *onto, double kept
+    ) noexcept nogil:
         """Set the normal proposal for one spline, from the other that was just weighed.
 
         Its precision's root replaces the covariance, and ``centre`` is that root times
