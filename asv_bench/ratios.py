@@ -1,6 +1,7 @@
 """Print speeds as ratios to pycircstat2 in the same run, each on one core.
 
-Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades. Name
+Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades, and
+COSMIC_CSV to one with ``declination`` and ``right_ascension`` for the cosmic rays. Name
 some of the functions in JOBS as arguments to run only those.
 """
 
@@ -18,12 +19,16 @@ from threadpoolctl import threadpool_limits
 from sklearn_circular import (
     BayesianMixture,
     BootstrapCI,
+    CircularKDE,
     ExtendedJonesPewsey,
     InverseBatscheletMixture,
+    LogSplineDensity,
     PowerBatscheletMixture,
     SSBMixture,
+    VonMisesMixture,
     _kernels,
 )
+from sklearn_circular.datasets import load_turtles, make_saccades
 
 N_SEEDS, N_PEER_SEEDS, N_RESAMPLES, N_SAMPLES = 20, 3, 1000, 5
 
@@ -171,6 +176,32 @@ def posteriors():
     print(f"  target 400 within 100 units: {'met' if is_met else 'MISSED'}")
 
 
+def log_splines():
+    unit = peer(jobs.adults())[0]
+    print(f"Default log-splines, in units of one MovM fit to the adults: {unit:.2f} s")
+    for name, (X, source), period, target in [
+        ("turtles", (load_turtles().data, "real"), 360, 5),
+        ("saccades", jobs.saccades(), 360, 10),
+        ("cosmic rays", jobs.cosmic_rays(), 2 * np.pi, 30),
+    ]:
+        models = [LogSplineDensity(period=period, random_state=s) for s in range(5)]
+        units = np.array([timed_fit(model, X)[0] for model in models]) / unit
+        print(
+            f"  {source} {name}: median {np.median(units):.1f}, {units.min():.1f} to "
+            f"{units.max():.1f}; {sum(m.converged_ for m in models)} of 5 converged "
+            f"(target {target}: {'met' if np.median(units) <= target else 'MISSED'})"
+        )
+
+
+def kernel_estimates():
+    X, _ = make_saccades(10**6, random_state=0)
+    print("Seconds to fit 1,000,000 distinct angles, and to score them")
+    for model in CircularKDE(), CircularKDE("cv"), VonMisesMixture(4, random_state=0):
+        seconds, start = timed_fit(model, X)[0], perf_counter()
+        model.score_samples(X)
+        print(f"  {model}: {seconds:.2f} and {perf_counter() - start:.2f}")
+
+
 JOBS = (
     default_fit,
     bootstrap_replicate,
@@ -178,6 +209,8 @@ JOBS = (
     beta_mixture,
     synthetic_case,
     posteriors,
+    log_splines,
+    kernel_estimates,
 )
 
 if __name__ == "__main__":

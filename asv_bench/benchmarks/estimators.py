@@ -91,3 +91,54 @@ class Posterior:
 
     def peakmem_waic(self, n_components):
         self.model.waic()
+
+
+class LogSplines:
+    params = ("saccades", "cosmic_rays")
+    param_names = ("data",)
+    timeout = 600
+
+    def setup(self, data):
+        self.X, _ = getattr(jobs, data)()
+        unit = {"period": 360} if data == "saccades" else {}
+        self.model = sklearn_circular.LogSplineDensity(random_state=0, **unit)
+
+    def time_fit(self, data):
+        self.model.fit(self.X)
+
+    def peakmem_fit(self, data):
+        self.model.fit(self.X)
+
+
+class KernelEstimates:
+    params = ("auto", "cv")
+    param_names = ("bandwidth",)
+
+    def setup(self, bandwidth):
+        self.X = jobs.TABLE_1.rvs(10**6, random_state=0)
+        self.model = sklearn_circular.CircularKDE(bandwidth).fit(self.X)
+
+    def time_fit(self, bandwidth):
+        self.model.fit(self.X)
+
+    def peakmem_fit(self, bandwidth):
+        self.model.fit(self.X)
+
+    def time_score_samples(self, bandwidth):
+        self.model.score_samples(self.X)
+
+
+class SphereMixtures:
+    params = ([(100_000, 3, 5), (10_000, 768, 10)],)
+    param_names = ("rows, coordinates and components",)
+    timeout = 600
+
+    def setup(self, shape):
+        self.X = jobs.embeddings(*shape)
+        self.model = sklearn_circular.VonMisesFisherMixture(shape[2], random_state=0)
+
+    def time_fit(self, shape):
+        self.model.fit(self.X)
+
+    def peakmem_fit(self, shape):
+        self.model.fit(self.X)
