@@ -226,6 +226,7 @@ def test_the_band_is_that_of_the_replicates():
     assert_allclose(model.density_band(CENTRES), model.intervals_["statistic"])
 
 
+@pytest.mark.filterwarnings("ignore:Nearly all replicates")
 def test_a_band_that_would_overflow_needs_logs():
     rows = sparse.csr_array(clusters(768, [5000], 20)[0])
     model = bootstrap(rows, method="bca")
@@ -245,3 +246,12 @@ def test_cones_and_intervals_cover_the_truth():
         hits.append([*in_cones, *((low < [30, 8]) & (high > [30, 8]))])
     print("coverage", np.mean(hits, axis=0))
     assert abs(np.mean(hits) - 0.95) < 0.03
+
+
+def test_the_bootstrap_reports_a_bias_that_defeats_percentiles():
+    rows = VonMisesFisher(np.eye(768)[0], 500).rvs(100, random_state=0)
+    bootstrap = BootstrapCI(VonMisesFisherMixture(), n_resamples=100, random_state=0)
+    with pytest.warns(UserWarning, match="method='basic'"):
+        bootstrap.fit(rows)
+    bootstrap.set_params(method="basic").fit(rows)
+    assert_allclose(bootstrap.intervals_["concentrations"].mean(), 500, rtol=0.02)

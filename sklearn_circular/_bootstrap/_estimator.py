@@ -251,6 +251,27 @@ class BootstrapCI(MixtureWrapper):
                 UserWarning,
                 stacklevel=3,
             )
+        if self.method != "basic":
+            self._warn_of_bias(geometry)
+
+    def _warn_of_bias(self, geometry: Geometry) -> None:
+        biased = [
+            key
+            for key, values in self.replicates_.items()
+            if key != geometry.location_key
+            and _intervals.is_biased(
+                self._estimates[key], values, *geometry.range_of(key)
+            ).any()
+        ]
+        if biased:
+            warnings.warn(
+                f"Nearly all replicates of {biased} lie on one side of the estimate, "
+                "which is therefore biased by more than its error, as concentrations "
+                f"are in many dimensions. The {self.method} intervals then miss the "
+                "truth. Use method='basic', or a BayesianMixture.",
+                UserWarning,
+                stacklevel=4,
+            )
 
     def _vector_keys(self) -> set[str]:
         return {key for key, values in self._estimates.items() if values.ndim == 2}

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from sklearn_circular._checks import check_flag
 from sklearn_circular._directions import angles_between
-from sklearn_circular._typing import FloatArray
+from sklearn_circular._typing import BoolArray, FloatArray
 
 CONE_CAPTION = "The limits of a location are a cone: angles from it, in radians"
 
@@ -111,6 +111,20 @@ def acceleration(
     result = np.zeros(len(estimates))
     result[is_finite] = part_sizes @ influence**3 / (6 * spread**1.5)
     return result
+
+
+def is_biased(
+    estimates: FloatArray,
+    replicates: FloatArray,
+    lows: FloatArray | float,
+    highs: FloatArray | float,
+) -> BoolArray:
+    """Mark the estimates that 97.5% of many replicates pass, unless on a bound."""
+    margins = 1e-6 * np.abs(np.nan_to_num(estimates, posinf=0))
+    sides = replicates > estimates + margins, replicates < estimates - margins
+    is_passed = np.mean(sides, axis=1).max(axis=0) >= 0.975
+    is_inside = (estimates - margins > lows) & (estimates + margins < highs)
+    return is_passed & is_inside & (len(replicates) >= 40)
 
 
 def standard_errors(replicates: FloatArray) -> FloatArray:
