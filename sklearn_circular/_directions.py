@@ -212,7 +212,7 @@ def latlon_to_vectors(
         From -90 degrees at the south pole to 90 at the north pole. Without
         ``longitude``, a table of two columns: latitude, then longitude.
     longitude : array-like, default=None
-        Eastward. Any real value is one.
+        Eastward. Any real value is one. A single column counts as a 1-D array.
     period : float, default=360
         One full turn in the unit of both: ``2 * numpy.pi`` for radians.
 
@@ -252,7 +252,15 @@ def latlon_to_vectors(
         )
     if np.isinf(east).any():
         raise ValueError("longitude holds infinity. Remove it, or set it to NaN.")
-    north, east = np.broadcast_arrays(north.clip(-90, 90), east % 360)
+    if all(angles.shape[1:] in ((), (1,)) for angles in (north, east)):
+        north, east = (a.ravel() if a.ndim else a for a in (north, east))
+    try:
+        north, east = np.broadcast_arrays(north.clip(-90, 90), east % 360)
+    except ValueError:
+        raise ValueError(
+            f"latitude has the shape {north.shape}, but longitude {east.shape}. Pass "
+            "one of each for every place."
+        ) from None
     vectors = np.stack(
         [cosdg(north) * cosdg(east), cosdg(north) * sindg(east), sindg(north)], axis=-1
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, sparse, stats
+from spheres import globe
 
 from sklearn_circular import _fisher, latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._directions import log_area, normalised
@@ -140,3 +141,25 @@ def test_latitude_and_longitude(rng):
     assert_allclose(latlon_to_vectors(30, 420), [3**0.5 / 4, 3 / 4, 1 / 2])
     assert np.isnan(latlon_to_vectors(10, np.nan)).all()
     assert vectors_to_latlon(latlon_to_vectors(-90, 170), period=4) == (-1, 0)
+
+
+@pytest.mark.parametrize("kappa", [0, 0.5, 30])
+def test_fisher_information_is_the_variance_of_the_score(kappa):
+    location = np.array([0.6, 0, 0.8])
+    distribution, (points, areas) = VonMisesFisher(location, kappa), globe()
+    masses, heights = areas * distribution.pdf(points), points @ location
+    scores = np.column_stack(
+        [kappa * (points - np.outer(heights, location)), heights - masses @ heights]
+    )
+    expected = scores.T @ (masses[:, None] * scores)
+    assert_allclose(distribution.fisher_information(), expected, atol=1e-9)
+
+
+def test_columns_of_latitudes_and_longitudes_are_paired():
+    north, east = np.array([[10, 20], [30, 40]])
+    for others in east, east[:, None]:
+        found = latlon_to_vectors(north[:, None], others)
+        assert_allclose(found, latlon_to_vectors(north, east))
+    assert latlon_to_vectors(north[:, None], east[None]).shape == (2, 2, 3)
+    with pytest.raises(ValueError, match="one of each"):
+        latlon_to_vectors(north, [1, 2, 3])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import null_space
+from scipy.linalg import block_diag, null_space
 
 from sklearn_circular import _fisher
 from sklearn_circular._checks import check_real
@@ -162,6 +162,25 @@ class VonMisesFisher(Distribution):
 
     def __hash__(self) -> int:
         return hash((*self.location, self.concentration))
+
+    def fisher_information(self) -> FloatArray:
+        """Return the expected information of one observation.
+
+        Returns
+        -------
+        ndarray of shape (n_features + 1, n_features + 1)
+            For the coordinates of the location, and then the concentration. The
+            location can only turn, so there is none along the location itself.
+        """
+        size, kappa = len(self.location), self.concentration
+        _, length, variance = _fisher.moments(size, kappa)
+        across = np.eye(size) - np.outer(self.location, self.location)
+        if kappa > 1e7 * size:  # the difference below would be all rounding
+            along = (size - 1) / (2 * kappa**2)
+        else:
+            ratio = length / kappa if kappa else 1 / size
+            along = variance * (1 + length) - (size - 1) * ratio
+        return block_diag(kappa * length * across, np.full((1, 1), along))
 
     def _build_density(self) -> Density:
         raise angles_only(self)

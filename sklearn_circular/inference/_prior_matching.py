@@ -42,7 +42,7 @@ def prior_resultant_lengths(
         be fitted.
     dimension : int, default=None
         The number of coordinates: 2 on the circle, 3 on the sphere. None takes that of
-        a fit, and is otherwise 2.
+        a fit, or else 2; an unfitted ``VonMisesFisherMixture`` needs a number.
     n_draws : int, default=10000
         The number of independent draws.
     random_state : int, RandomState or Generator, default=None
@@ -90,7 +90,7 @@ def match_prior(
         The model whose prior is to be met.
     dimension : int, default=None
         The number of coordinates: 2 on the circle, 3 on the sphere. None takes that of
-        a fit, and is otherwise 2.
+        a fit, or else 2; an unfitted ``VonMisesFisherMixture`` needs a number.
     n_draws : int, default=4000
         The draws from each prior. The default gives the scale to about 4%.
     random_state : int, RandomState or Generator, default=None
