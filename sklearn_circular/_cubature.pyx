@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN, exp, fabs, fmax, log, sqrt
+from libc.math cimport INFINITY, NAN, exp, fabs, fmax, fmin, log, sqrt
 from libc.string cimport memset
 
 from sklearn_circular._kernels cimport active_backend
@@ -21,6 +21,8 @@ cdef Py_ssize_t MAX_CELLS = 60000
 cdef double WIDEST_RANGE = 16
 cdef double OVERSHOOT = 0.25  # past the highest node, as a share of that range
 cdef double IGNORED_DROP = 60
+cdef double KNOT_REACH = 1.25  # in half-widths from the middle of a cell
+cdef Py_ssize_t MOST_KNOTS = 10000
 
 
 def product_rule(int n_sides, int nodes_a_side):
@@ -73,6 +75,8 @@ cdef class Cubature:
         self.storage = np.empty((MAX_CELLS, sizeof(Cell) // sizeof(double)))
         self.cells = <Cell *>&self.storage[0, 0]
         self.leaves = np.empty(MAX_CELLS, dtype=np.intp)
+        self.at_knots = np.empty(MOST_KNOTS)
+        self.knot_columns = np.empty((dimension, MOST_KNOTS))
 
     cdef void measure(self, Cell *cell) noexcept nogil:
         """Set a cell's mass, the extremes of the log, and the mean of its points."""
@@ -111,6 +115,25 @@ cdef class Cubature:
         for j in range(self.dimension):
             cell.mean[j] = dot(n, masses, points + j * n) / total
         self.work += n * (self.n_knots + 3) / 3.0
+        self.heed_knots(cell)
+
+    cdef void heed_knots(self, Cell *cell) noexcept nogil:
+        """Widen a cell's extremes to its knots, whose tips can fall between nodes."""
+        cdef int j, k, axis = <int>cell.face // 2
+        cdef double depth
+        cdef const double *knot
+        for k in range(self.n_knots):
+            knot = self.knots + k * self.dimension
+            depth = knot[axis] * (2 * (<int>cell.face % 2) - 1)
+            for j in range(self.dimension - 1):
+                if not (
+                    fabs(knot[j + (j >= axis)] - depth * cell.middle[j])
+                    < KNOT_REACH * cell.half * depth
+                ):
+                    break
+            else:
+                cell.low = fmin(cell.low, self.at_knots[k])
+                cell.high = fmax(cell.high, self.at_knots[k])
 
     cdef void divide(self, const Cell *parent) noexcept nogil:
         cdef int child, j
@@ -129,13 +152,21 @@ cdef class Cubature:
     ) noexcept nogil:
         """Return the log of the integral, or NaN if that takes too many cells."""
         cdef Py_ssize_t i, j, first = 0, last
-        cdef double top = -INFINITY, total = 0, part, noise = 0
+        cdef double top = -INFINITY, total = 0, part, least, noise = 0
         cdef double log_known = -INFINITY  # a lower bound of the result
         cdef bint agrees
         cdef Cell *cell
         self.n_knots, self.knots, self.coefficients = n_knots, knots, coefficients
         for i in range(n_knots):
             noise += 1e-16 * fabs(coefficients[i])
+            self.at_knots[i] = 0
+            for j in range(self.dimension):
+                self.knot_columns[j, i] = knots[i * self.dimension + j]
+        for i in range(n_knots):
+            self.backend.add_sphere_kernel(
+                self.dimension, self.order, knots + i * self.dimension, coefficients[i],
+                n_knots, &self.knot_columns[0, 0], MOST_KNOTS, &self.at_knots[0],
+            )
         self.n_cells, self.n_leaves = 2 * self.dimension, 0
         memset(self.cells, 0, self.n_cells * sizeof(Cell))
         for i in range(self.n_cells):
@@ -152,11 +183,12 @@ cdef class Cubature:
                 if is_resolved(self.cells + i):
                     total += exp(self.cells[i].log_mass - top)
             log_known = fmax(log_known, top + log(total))
+            least = fmax(top - IGNORED_DROP, log_known + log(error) - 8)
             for i in range(first, last):
                 cell = self.cells + i
                 if cell.half < 0:  # settled by its parent
                     cell.half = -cell.half
-                elif ceiling(cell) > fmax(top - IGNORED_DROP, log_known + log(error) - 8):
+                elif ceiling(cell) > least:
                     if self.n_cells + self.n_children > MAX_CELLS:
                         return NAN
                     self.divide(cell)
@@ -194,6 +226,8 @@ cdef class Cubature:
         """
         if knots.shape[1] != self.dimension or not 0 < len(knots) == len(coefficients):
             raise ValueError("Each knot needs one coefficient.")
+        if len(knots) > MOST_KNOTS:
+            raise ValueError(f"A spline on a sphere takes at most {MOST_KNOTS} knots.")
         value = self.log_integral(len(knots), &knots[0, 0], &coefficients[0], error)
         leaves = np.asarray(self.leaves[: self.n_leaves])
         cells = np.asarray(self.storage)[leaves]

@@ -160,6 +160,21 @@ def test_undeclared_rounding_grows_no_spikes():
     assert np.abs(density - TRUTH.pdf(GRID)).max() < 0.15 * density.max()
 
 
+def test_heaps_on_heaps_grow_no_modes(rng):
+    steps = rng.choice([15, 7.5, 0.25], 20_000, p=[0.6, 0.25, 0.15])
+    heaped = steps * np.round(TRUTH.rvs(20_000, random_state=0) / steps)
+    density = np.exp(spline(heaped, period=360).score_samples(GRID))
+    assert np.abs(density - TRUTH.pdf(GRID)).max() < 0.1 * density.max()
+
+
+@pytest.mark.slow
+def test_a_comb_from_two_grids_is_reported():
+    steps = np.repeat([10, 22.5], 5000)
+    rows = steps * np.round(VonMises(100, 2, 360).rvs(10_000, random_state=0) / steps)
+    with pytest.warns(UserWarning, match="rounded in different ways"):
+        spline(rows, period=360)
+
+
 def test_a_spike_on_a_heap_is_reported():
     with pytest.warns(UserWarning, match="spikes on repeated values"):
         spline([6.0] * 20 + [18.0] * 20, period=24, n_draws=100, n_chains=1)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, special, stats
 from scipy.interpolate import CubicSpline
 
-from sklearn_circular.distributions import LogSpline, Mixture, VonMises
+from sklearn_circular.distributions import LogSpline, Mixture, VonMises, VonMisesFisher
 
 TURN = 2 * np.pi
 KNOTS, VALUES = np.array([0.3, 5.9, 2, 3.1, 4.5]), np.array([1, 0.4, -1, 0.5, -2])
@@ -276,3 +276,20 @@ def test_pickles_hold_only_public_names(spline):
     assert (loaded, hash(loaded)) == (spline, hash(spline))
     assert_array_equal(loaded.logpdf(spline.knots), logs)
     assert not loaded.values.flags.writeable
+
+
+def test_a_peak_between_the_nodes_of_the_cubature_is_found():
+    knots = np.array(
+        [
+            [0.016836, 0.022989, 0.999594],
+            [-0.227088, 0.791581, 0.567301],
+            [0.505868, -0.83786, 0.205152],
+            [0.137669, 0.243412, 0.960103],
+            [-0.039982, -0.264087, 0.96367],
+            [0.833451, 0.163884, -0.527733],
+        ]
+    )
+    spline = LogSpline(knots, [237.2, -2683.2, 1.3, -3321.1, -1312.9, -1417.4])
+    points, masses = VonMisesFisher(spline.modes()[0], 3000)._sphere.nodes()
+    envelope = VonMisesFisher(spline.modes()[0], 3000).pdf(points)
+    assert_allclose(masses @ (spline.pdf(points) / envelope), 1, rtol=1e-4)

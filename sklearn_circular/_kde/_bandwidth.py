@@ -8,8 +8,8 @@ from scipy.special import i0e, i1e
 
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._fitting import Sample
+from sklearn_circular._fitting._ties import WIDE_STEP, Observations, weigh_ties
 from sklearn_circular._kde._sums import KernelSum, log_peak
-from sklearn_circular._kde._ties import WIDE_STEP, Observations, weigh_ties
 from sklearn_circular._typing import FloatArray
 
 Rule = Callable[[Observations, float], float]

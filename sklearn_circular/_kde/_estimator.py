@@ -12,6 +12,7 @@ from sklearn_circular._angles import TWO_PI, from_radians, wrap
 from sklearn_circular._checks import check_option, check_period, check_real
 from sklearn_circular._estimator_tools import all_or_nothing
 from sklearn_circular._fitting import Sample
+from sklearn_circular._fitting._ties import grid_step, standardise
 from sklearn_circular._kde._bandwidth import (
     RULES,
     SHARE_OF_A_STEP,
@@ -19,7 +20,6 @@ from sklearn_circular._kde._bandwidth import (
     concentration_of,
 )
 from sklearn_circular._kde._density import KernelDensity
-from sklearn_circular._kde._ties import grid_step, standardise
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed

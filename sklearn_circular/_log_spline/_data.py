@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from sklearn_circular._angles import TWO_PI, into_range
+from sklearn_circular._angles import TWO_PI, into_range, wrap
 from sklearn_circular._cubature import product_rule
 from sklearn_circular._fitting import Sample, recorded_step
+from sklearn_circular._fitting._ties import grid_step, standardise
 from sklearn_circular._log_spline._posterior import (
     Basis,
     CircleBasis,
@@ -60,6 +61,11 @@ class CircleData(Data):
     """Rows with ties count as rounded, lest the spline grow a spike on each value."""
 
     def __init__(self, sample: Sample, total: float) -> None:
+        self.step = 0.0
+        if sample.reaches is None and total * sample.weights.max() > 1 + 1e-9:
+            sample, step = _gather_heaps(sample)
+            self.step = step * (min(len(sample), TWO_PI / step) <= _FINE_GRID)
+
         first, start = sample.origin, sample.angles[sample.origin]
         origin = start - sample.gaps[first - 1] / 2
         self.frame = to_plane(origin + np.array([0, np.pi / 2]))
@@ -67,10 +73,6 @@ class CircleData(Data):
         self.points = to_plane(self._angles)
         self.weights = np.roll(sample.weights, -first)
 
-        self.step = 0.0
-        if sample.reaches is None and total * self.weights.max() > 1 + 1e-9:
-            step = recorded_step(sample)
-            self.step = step * (min(len(sample), TWO_PI / step) <= _FINE_GRID)
         reaches = self.step / 2 if sample.reaches is None else sample.reaches
         self._reaches = np.roll(np.broadcast_to(reaches, len(sample)), -first)
         self._sums: dict[int, FloatArray] = {}
@@ -104,6 +106,21 @@ class CircleData(Data):
         is_exact = level >= self.n_stand_ins
         sums = None if is_exact else self._power_sums(order)
         return CircleBasis(order, sums, arcs)
+
+
+def _gather_heaps(sample: Sample) -> tuple[Sample, float]:
+    """Round rows to the widest step of their heaps, such as hours among half hours."""
+    fine, step = recorded_step(sample), grid_step(standardise(sample))
+    if step < 1.5 * fine or TWO_PI / step > _FINE_GRID:
+        return sample, fine
+    first = sample.angles[sample.weights.argmax()]
+    places = np.round(wrap(sample.angles - first) / step, 6)
+    # A row midway between two heaps gives half of its weight to each.
+    cells = np.concatenate([np.floor(places + 0.5), np.ceil(places - 0.5)])
+    size = round(TWO_PI / step)
+    numbers, heaps = np.unique(cells % size, return_inverse=True)
+    counts = np.bincount(heaps, np.tile(sample.weights, 2)).astype(float)
+    return Sample.from_rows(wrap(first + numbers * TWO_PI / size), counts), step
 
 
 def _sum_powers(angles: FloatArray, weights: FloatArray, n_terms: int) -> FloatArray:

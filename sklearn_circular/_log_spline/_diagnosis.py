@@ -11,6 +11,7 @@ from sklearn_circular._typing import FloatArray
 _N_SUSPECTS, _LEAST_TIES = 32, 3
 # On a spike, the density at a value times the room around it far exceeds its weight.
 _SPIKE = 10
+_LEAST_TEETH = 7
 
 
 def check_spread(places: FloatArray, counts: FloatArray) -> None:
@@ -19,6 +20,19 @@ def check_spread(places: FloatArray, counts: FloatArray) -> None:
         raise ValueError(
             "Every row of X is the same direction, so the density would be a spike. A "
             "log-spline needs rows that differ."
+        )
+
+
+def warn_of_comb(modes: FloatArray, step: float) -> None:
+    """Warn if many modes lie as close together as the recorded values do."""
+    if len(modes) >= _LEAST_TEETH and np.median(np.diff(modes)) < 3.1 * step:
+        warnings.warn(
+            f"The density has {len(modes)} modes, about {np.median(np.diff(modes)):.2g}"
+            " apart, which suggests heaps on favourite values or rows that were "
+            "rounded in different ways. Pass bin_edges with bins as wide as the "
+            "coarsest rounding, or fit a mixture.",
+            UserWarning,
+            stacklevel=4,
         )
 
 

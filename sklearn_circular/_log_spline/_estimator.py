@@ -19,6 +19,7 @@ from sklearn_circular._checks import (
 from sklearn_circular._directions import normalised
 from sklearn_circular._estimator_tools import all_or_nothing
 from sklearn_circular._log_spline import _diagnosis
+from sklearn_circular._log_spline._data import CircleData
 from sklearn_circular._log_spline._draws import Draws, to_posterior
 from sklearn_circular._log_spline._fitted import FittedLogSpline
 from sklearn_circular._log_spline._mean import follow_mean
@@ -66,7 +67,7 @@ class LogSplineDensity(FittedLogSpline):
     resolution : float, default=None
         The step to which angles are rounded. Scores are then log-probabilities of arcs
         of that length. Without it, angles with ties are fitted as rounded to the step
-        that they show, but scored by the density.
+        that they or their heaps show, but scored by the density.
     bin_edges : array-like, default=None
         As ``resolution``, but an angle stands for the bin that it falls in.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -248,6 +249,9 @@ class LogSplineDensity(FittedLogSpline):
             "clusters of unit vectors need a higher one, or a VonMisesFisherMixture.",
         )
         _diagnosis.warn_of_spikes(problem.data, problem.total, self._mean.draws)
+        if isinstance(problem.data, CircleData) and not self._takes_vectors:
+            step = problem.data.step * self._period / TWO_PI
+            _diagnosis.warn_of_comb(self.modes_, step)
         self.log_likelihood_ = problem.total * self.score(
             X, sample_weight=sample_weight
         )

@@ -1,4 +1,4 @@
-"""How much each value of a sample says about the bandwidth, given its ties.
+"""How much each value of a sample says about the fine shape, given its ties.
 
 Ties on a grid are the independent rows of a short arc. Ties from copies, bursts or
 favourite values are not, and would pass for narrow peaks. What tells them apart is that
@@ -12,7 +12,8 @@ from typing import Self
 import numpy as np
 
 from sklearn_circular._angles import TWO_PI, wrap
-from sklearn_circular._fitting import Sample, recorded_step
+from sklearn_circular._fitting._sample import Sample
+from sklearn_circular._fitting._width_limit import recorded_step
 from sklearn_circular._typing import FloatArray, IntArray
 
 # Half an hour, or 7.5 degrees. On a coarser grid, the least bandwidth is so wide that
