@@ -11,14 +11,18 @@ from sklearn_circular._checks import check_integer
 from sklearn_circular._persistence import stamp, unstamp
 
 
-class DensityEstimator(DensityMixin, BaseEstimator):
-    """A density estimator whose pickles carry a format number."""
+class StampedEstimator(BaseEstimator):
+    """An estimator whose pickles carry a format number."""
 
     def __getstate__(self) -> dict[str, Any]:
         return stamp(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(unstamp(state))
+
+
+class DensityEstimator(DensityMixin, StampedEstimator):
+    """The base of every density estimator of the package."""
 
 
 @contextmanager
