@@ -1,5 +1,6 @@
 """Running many refits, in parallel, and collecting what they estimate."""
 
+import operator
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -15,6 +16,7 @@ from tqdm import tqdm
 from sklearn_circular._bootstrap._geometry import geometry_of
 from sklearn_circular._bootstrap._resampling import Resampler
 from sklearn_circular._mixture._wrapper import AnyMixture
+from sklearn_circular._parallel import sent_once
 from sklearn_circular._typing import FloatArray
 
 STATISTIC_KEY = "statistic"
@@ -48,12 +50,13 @@ def run_batches(
     # Not every backend can hand results over one by one, so ask only if need be.
     parallel = Parallel(n_jobs, return_as="list" if bar.disable else "generator")
     replicates: list[Replicate] = []
-    for batch in parallel(
-        delayed(run)(seeds[start : start + size])
-        for start in range(0, len(seeds), size)
-    ):
-        replicates += batch
-        bar.update(len(batch))
+    with sent_once(run, n_jobs) as shared:
+        for batch in parallel(
+            delayed(operator.call)(shared, seeds[start : start + size])
+            for start in range(0, len(seeds), size)
+        ):
+            replicates += batch
+            bar.update(len(batch))
     return replicates
 
 

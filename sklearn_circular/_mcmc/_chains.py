@@ -19,6 +19,7 @@ from sklearn_circular._mcmc._tuning import (
     is_too_slow,
     spare_runs,
 )
+from sklearn_circular._parallel import sent_once
 from sklearn_circular._typing import FloatArray
 
 
@@ -142,6 +143,7 @@ class _Team:
     """Advances all chains together."""
 
     problem: Problem
+    shared: Problem  # the same, as tasks are given it
     leaps: FloatArray
     parallel: Parallel
     bar: tqdm
@@ -150,7 +152,7 @@ class _Team:
         self, chains: list[_Chain], stage: _Stage, length: int
     ) -> list[_Stretch]:
         stretches = self.parallel(
-            delayed(_advance)(self.problem, chain, self.leaps, stage, length)
+            delayed(_advance)(self.shared, chain, self.leaps, stage, length)
             for chain in chains
         )
         self.bar.update(length * len(chains))
@@ -212,9 +214,10 @@ def run_chains(
     total = len(chains) * (n_warmup + n_draws)
     with (
         progress_bar(verbose, total, "iterations") as bar,
+        sent_once(problem, n_jobs) as shared,
         Parallel(n_jobs) as parallel,
     ):
-        team = _Team(problem, leaps, parallel, bar)
+        team = _Team(problem, shared, leaps, parallel, bar)
         rounds = team.draw(team.warm_up(chains, n_warmup), n_draws)
         run, last = _gather(rounds, n_draws), rounds[-1]
         # If the draws are too alike, the chains go on, and their draws are thinned.
