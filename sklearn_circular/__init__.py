@@ -26,10 +26,12 @@ from sklearn_circular._mixture._sine_skewed import SineSkewedMixture
 from sklearn_circular._mixture._ssb import BernsteinDensity, SSBMixture
 from sklearn_circular._mixture._two_piece import GeneralizedBatschelet, TwoPieceMixture
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
+from sklearn_circular.preprocessing import AngleEncoder
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AngleEncoder",
     "BayesianMixture",
     "BernsteinDensity",
     "BootstrapCI",

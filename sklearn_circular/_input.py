@@ -60,9 +60,9 @@ def _as_numbers(X: Any) -> Any:
     for kinds, name in _NOT_ANGLES:
         if any(issubclass(found, kinds) for found in types):
             raise InvalidTypeError(
-                f"X must hold angles as numbers, but it holds {name}. Convert them "
-                "first, for example compass points to degrees, or clock times to hours "
-                "with period=24."
+                f"X must hold angles as numbers, but it holds {name}. AngleEncoder "
+                "converts compass points, clock times and datetimes, as in "
+                "make_pipeline(AngleEncoder(period=24), VonMisesMixture(period=24))."
             )
     if values.dtype.kind == "c":
         raise ValueError("Complex data not supported. Pass numpy.angle(X) instead.")

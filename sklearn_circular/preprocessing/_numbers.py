@@ -1,0 +1,108 @@
+"""Numbers as text, bare or with the marks of an angle."""
+
+import re
+
+from sklearn_circular.preprocessing._kinds import (
+    CORRECT_OR_DECLARE,
+    DEGREES,
+    NOTHING,
+    RADIANS,
+    Reading,
+    UnreadableError,
+)
+
+_UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
+_SIGNED = rf"(?:[+-] ?)?{_UNSIGNED}(?:e[+-]?\d+)?"
+_SIXTIETHS = r"\d\d?(?:[.,]\d+)?"
+_DEGREE_SIGN = r"(?:°|deg(?:rees?|s|\.)?)"
+
+_NUMBER = re.compile(_SIGNED)
+_HOURS = re.compile(rf"({_SIGNED}) ?(?:h|hrs?|hours?)")
+_RADIANS = re.compile(rf"({_SIGNED}) ?rad(?:ians?|s)?")
+_DEGREES = re.compile(rf"({_SIGNED}) ?{_DEGREE_SIGN}(?: ?(?:t|true))?")
+_SEXAGESIMAL = re.compile(
+    rf"({_UNSIGNED})(?: ?{_DEGREE_SIGN} ?|[ :](?=\d))"
+    rf"(?:({_SIXTIETHS})(?: ?' ?|[ :](?=\d)|$)(?:({_SIXTIETHS}) ?(?:\"|'')?)?)?"
+)
+_SIDE = r"(north|south|east|west|[nsew])"
+_SIDE_FIRST = re.compile(rf"{_SIDE}[ .-]?(\d.*)")
+_SIDE_LAST = re.compile(rf"(\d.*?) ?{_SIDE}")
+_QUADRANT = re.compile(r"(north|south|[ns])[ .-]?(\d.*?)[ -]?(east|west|[ew])\.?")
+_METAR_WIND = re.compile(
+    r"(\d{3}|vrb|///)(p?\d{2,3}|//)(?:gp?\d{2,3})? ?(?:kt|mps|kmh)(?: \d{3}v\d{3})?"
+)
+
+
+def read_number(text: str) -> float | None:
+    """Read a bare number with a decimal point or comma."""
+    return _to_float(text) if _NUMBER.fullmatch(text) else None
+
+
+def read_hours(text: str) -> float | None:
+    """Read decimal hours that name their unit, as in ``7.5 h``."""
+    match = _HOURS.fullmatch(text)
+    return _to_float(match[1]) if match else None
+
+
+def read_angle(text: str, *, in_degrees: bool) -> Reading | None:
+    """Read an angle that shows its unit, or that is known to be in degrees."""
+    if match := _DEGREES.fullmatch(text):
+        return DEGREES, _to_float(match[1])
+    if match := _RADIANS.fullmatch(text):
+        return RADIANS, _to_float(match[1])
+    if match := _METAR_WIND.fullmatch(text):
+        has_direction = match[1].isdigit() and match[2] != "00"
+        return (DEGREES, float(match[1])) if has_direction else NOTHING
+    if match := _QUADRANT.fullmatch(text):
+        return _read_quadrant(*match.groups())
+    if not (in_degrees or "°" in text or "deg" in text):
+        return None
+    if match := _SIDE_FIRST.fullmatch(text):
+        return _read_coordinate(match[2], match[1])
+    if match := _SIDE_LAST.fullmatch(text):
+        return _read_coordinate(match[1], match[2])
+    # With nothing but colons it is more likely a time, under the wrong unit.
+    size = None if ":" in text else _read_size(text.lstrip("+-").lstrip())
+    return None if size is None else (DEGREES, -size if text[0] == "-" else size)
+
+
+def _to_float(text: str) -> float:
+    return float(text.replace(",", ".").replace(" ", ""))
+
+
+def _read_size(text: str) -> float | None:
+    """Read degrees with no sign, and perhaps with minutes and seconds."""
+    if not (match := _SEXAGESIMAL.fullmatch(text)):
+        return read_number(text)
+    parts = [part for part in match.groups() if part]
+    sizes = [_to_float(part) for part in parts]
+    if max(sizes[1:], default=0) >= 60 or not all(map(str.isdigit, parts[:-1])):
+        raise UnreadableError(
+            "Minutes and seconds of arc must be below 60, and only the last part may "
+            f"have decimals. {CORRECT_OR_DECLARE}"
+        )
+    return sum(size / 60**place for place, size in enumerate(sizes))
+
+
+def _read_quadrant(start: str, text: str, side: str) -> Reading | None:
+    if (size := _read_size(text)) is None:
+        return None
+    if size > 90:
+        raise UnreadableError(
+            f"A quadrant bearing turns by at most 90 degrees. {CORRECT_OR_DECLARE}"
+        )
+    from_north = size if start[0] == "n" else 180 - size
+    # North is 360, so that it is not taken for a 0 that stands for calm.
+    return DEGREES, (from_north if side[0] == "e" else 360 - from_north) or 360
+
+
+def _read_coordinate(text: str, side: str) -> Reading | None:
+    if (size := _read_size(text)) is None:
+        return None
+    # The limit also keeps a labelled bearing, such as 270° W, from being negated.
+    if size > (90 if side[0] in "ns" else 180):
+        raise UnreadableError(
+            "A latitude reaches 90 degrees and a longitude 180. If it is a bearing, "
+            "remove the letter."
+        )
+    return DEGREES, -size if side[0] in "sw" else size

@@ -1,0 +1,37 @@
+"""One spelling for text that keyboards, locales and spreadsheets write in many."""
+
+import unicodedata
+
+_LOOKALIKES = {
+    "-": "\N{MINUS SIGN}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}\N{EN DASH}"
+    "\N{EM DASH}",
+    "°": "\N{MASCULINE ORDINAL INDICATOR}\N{RING ABOVE}",
+    "'": "\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{LEFT SINGLE QUOTATION MARK}"
+    "\N{ACUTE ACCENT}",
+    '"': "\N{DOUBLE PRIME}\N{RIGHT DOUBLE QUOTATION MARK}"
+    "\N{LEFT DOUBLE QUOTATION MARK}",
+    ":": "\N{RATIO}",
+    "o": "øØ",
+    "": "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{LEFT-TO-RIGHT MARK}"
+    "\N{RIGHT-TO-LEFT MARK}\N{SOFT HYPHEN}",
+}
+_FULL_WIDTH = 0xFEE0  # the distance from an ASCII character to its East Asian form
+_ACCENTS = range(0x300, 0x370)
+_PLAIN = {
+    **{ord(fancy): plain for plain, group in _LOOKALIKES.items() for fancy in group},
+    **{code + _FULL_WIDTH: chr(code) for code in range(ord("!"), ord("~") + 1)},
+    **dict.fromkeys(_ACCENTS, ""),
+}
+
+
+def normalise(text: str) -> str:
+    """Return text in lower case, with single spaces and no accents or quotes."""
+    if not text.isascii():
+        # The first is a degree sign in UTF-8 that was decoded as Latin-1.
+        text = unicodedata.normalize("NFD", text.replace("Â°", "°")).translate(_PLAIN)
+    text = " ".join(text.lower().split())
+    if text.startswith(("'", '"', '="')):
+        # Spreadsheets guard leading zeros as '0730 or ="0730".
+        text = text.removeprefix("=")
+        text = text[1:].removesuffix(text[0]).strip()
+    return text
