@@ -1,0 +1,75 @@
+"""Finding the density estimator in what the user passes."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sklearn.base import BaseEstimator, clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import check_is_fitted
+
+from sklearn_circular import BayesianMixture, BootstrapCI, LogSplineDensity
+from sklearn_circular._checks import InvalidTypeError
+
+# The keys of params_ and posterior_ that are places on the circle.
+ANGLE_KEYS = "locations", "origins", "mean_direction"
+
+
+def last_step(estimator: Any, X: Any = None, *, refit: bool = False) -> tuple[Any, Any]:
+    """Look inside searches and pipelines; return the estimator, and X as it sees it.
+
+    With ``refit``, nothing need be fitted: copies of the earlier steps learn from X.
+    """
+    if isinstance(estimator, Pipeline):
+        if X is not None and len(estimator) > 1:
+            head = estimator[:-1]
+            if refit:
+                X = clone(head).fit_transform(X)
+            else:
+                last_step(estimator[-1])  # says more than a step that is not fitted
+                X = head.transform(X)
+        return last_step(estimator[-1], X, refit=refit)
+    if hasattr(estimator, "best_estimator_"):
+        return last_step(estimator.best_estimator_, X, refit=refit)
+    if not isinstance(estimator, BaseEstimator):
+        raise _not_a_density(estimator)
+    if not refit:
+        check_is_fitted(estimator)
+        if not hasattr(estimator, "summary"):
+            raise _not_a_density(estimator)
+    return estimator, X
+
+
+def _not_a_density(estimator: object) -> InvalidTypeError:
+    return InvalidTypeError(
+        "Pass a density estimator from sklearn_circular, or a Pipeline or a search "
+        f"with refit=True that ends in one; got {type(estimator).__name__}. For a "
+        "distribution, use DensityDisplay.from_distribution, and for angles alone, "
+        "RoseDisplay.from_data."
+    )
+
+
+def point_fit(estimator: Any) -> Any:
+    """Return the mixture that a bootstrap or a posterior wraps, or else the same."""
+    is_wrapper = isinstance(estimator, BootstrapCI | BayesianMixture)
+    return estimator.estimator_ if is_wrapper else estimator
+
+
+def last_posterior(estimator: Any) -> Any:
+    """Return the fitted estimator, which must have posterior draws."""
+    posterior, _ = last_step(estimator)
+    if not isinstance(posterior, BayesianMixture | LogSplineDensity):
+        raise InvalidTypeError(
+            f"{type(posterior).__name__} has no posterior. Pass a fitted "
+            "LogSplineDensity, or wrap a mixture: BayesianMixture(mixture).fit(X)."
+        )
+    return posterior
+
+
+@contextmanager
+def unnamed_columns() -> Iterator[None]:
+    """Let an estimator that was fitted to a data frame be asked about a plain grid."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "X does not have valid feature names")
+        yield

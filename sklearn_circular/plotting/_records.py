@@ -1,0 +1,112 @@
+"""Rows of angles, and the arcs that they stand for."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+
+from sklearn_circular import _input
+from sklearn_circular._angles import into_range
+from sklearn_circular._checks import check_finite_array, check_weights
+from sklearn_circular._typing import FloatArray, IntArray
+from sklearn_circular.plotting._estimators import point_fit
+
+# As a share of the period. An angle this far below an edge is on it but for rounding.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Records:
+    """Distinct ascending angles in [0, period), and how they were recorded."""
+
+    angles: FloatArray
+    weights: FloatArray
+    period: float
+    size: float  # the number of observations, or of rows if that is more
+    missing: float  # the weight of the rows without an angle
+    origin: float  # where the range of the data starts
+    resolution: float | None = None
+    bin_edges: FloatArray | None = None
+
+    @classmethod
+    def read(
+        cls, X: Any, sample_weight: ArrayLike | None, period: float, **grouping: Any
+    ) -> Self:
+        """Validate rows, set the missing ones aside, and merge the equal ones."""
+        angles = _input.check_column(BaseEstimator(), X, reset=True)
+        _input.check_finite(angles, allow_nan=True)
+        given = check_weights(sample_weight, len(angles))
+        weights = np.ones(len(angles)) if given is None else given
+        missing = float(weights[np.isnan(angles)].sum())
+        is_kept = ~np.isnan(angles) & (weights > 0)
+        if not is_kept.any():
+            raise ValueError(
+                "Every row of X is NaN or has a weight of zero. At least one angle "
+                "is needed."
+            )
+        angles, weights = angles[is_kept], weights[is_kept]
+        _input.warn_if_not_radians(angles, period, stacklevel=3)
+        distinct, places = np.unique(into_range(angles, period), return_inverse=True)
+        size, origin = max(weights.sum(), len(angles)), range_start(angles, period)
+        merged = np.bincount(places, weights).astype(float)
+        return cls(distinct, merged, period, size, missing, origin, **grouping)
+
+    @classmethod
+    def read_for(cls, estimator: Any, X: Any, sample_weight: ArrayLike | None) -> Self:
+        """Read rows with the period and the grouping of a fitted estimator."""
+        fit = point_fit(estimator)
+        period, edges = fit.period, fit.bin_edges
+        edges = None if edges is None else close_edges(edges, period)
+        return cls.read(
+            X, sample_weight, period, resolution=fit.resolution, bin_edges=edges
+        )
+
+    @property
+    def commonest(self) -> float:
+        """The angle with the most weight, which any grid of rounding goes through."""
+        return float(self.angles[self.weights.argmax()])
+
+    def arcs(self) -> tuple[FloatArray, FloatArray] | None:
+        """Return the start and length of each angle's arc, if the rows are grouped."""
+        if self.bin_edges is not None:
+            bins = self.bins_in(self.bin_edges)
+            return self.bin_edges[bins], np.diff(self.bin_edges)[bins]
+        if self.resolution is not None:
+            lengths = np.full(len(self.angles), float(self.resolution))
+            return self.angles - lengths / 2, lengths
+        return None
+
+    def bins_in(self, edges: FloatArray) -> IntArray:
+        """Return the bin of each angle, lower edge included."""
+        spans = np.mod(self.angles - edges[0] + _ROUNDING * self.period, self.period)
+        return np.searchsorted(edges[1:-1] - edges[0], spans, side="right")
+
+
+def range_start(angles: ArrayLike, period: float) -> float:
+    """Return where the range of some angles starts, by the estimators' rule."""
+    return -period / 2 if (np.asarray(angles) < 0).any() else 0.0
+
+
+def fitted_range_start(estimator: Any) -> float:
+    """Return where the range of an estimator's angles starts, as its draws show."""
+    fit = point_fit(estimator)
+    return range_start(fit.sample(1000, random_state=0)[0], fit.period)
+
+
+def close_edges(bins: ArrayLike, period: float) -> FloatArray:
+    """Return ascending edges that span one period, from edges like ``bin_edges``."""
+    edges = check_finite_array(bins, "bins")
+    if edges.ndim == 1 and len(edges) > 1:
+        # One fall is the seam, as in [315, 45, 135, 225].
+        edges = edges + period * np.cumsum(np.diff(edges, prepend=edges[0]) < 0)
+        end = edges[0] + period
+        is_closed = abs(edges[-1] - end) <= min(1e-5 * period, np.diff(edges)[-1] / 10)
+        edges = np.append(edges[:-1] if is_closed else edges, end)
+        if len(edges) > 2 and (np.diff(edges) > 0).all():
+            return edges
+    raise ValueError(
+        "bins must be 'auto', a whole number, or edges that rise at most once round "
+        f"the circle and make at least two bins; got {bins!r} with period={period:g}."
+    )
