@@ -12,6 +12,7 @@ if _find_spec("sklearn_circular._kernels") is None:
 from sklearn_circular import datasets, distributions, inference
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._estimator import BootstrapCI
+from sklearn_circular._classifier import DensityClassifier
 from sklearn_circular._directions import latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._kde._estimator import CircularKDE
 from sklearn_circular._log_spline._estimator import LogSplineDensity
@@ -36,6 +37,7 @@ __all__ = [
     "BernsteinDensity",
     "BootstrapCI",
     "CircularKDE",
+    "DensityClassifier",
     "ExtendedJonesPewsey",
     "GeneralizedBatschelet",
     "InverseBatscheletMixture",

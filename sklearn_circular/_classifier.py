@@ -145,7 +145,7 @@ class DensityClassifier(ClassifierMixin, MetaEstimatorMixin, StampedEstimator):
             )
         except ValueError as error:
             error.add_note(
-                f"This arose in class {label!r}; rows are counted among its {len(rows)}."
+                f"This arose in class {label!r}. Rows count among its {len(rows)}."
             )
             raise
 

@@ -3,18 +3,26 @@
 import doctest
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import sklearn_circular
-from sklearn_circular import datasets, distributions, inference
+from sklearn_circular import datasets, distributions, inference, plotting
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = [
     getattr(module, name)
-    for module in (sklearn_circular, datasets, distributions, inference)
+    for module in (sklearn_circular, datasets, distributions, inference, plotting)
     for name in module.__all__
     if callable(getattr(module, name))
 ]
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
 
 
 def check(text, name):
@@ -36,3 +44,8 @@ def test_docstring_has_an_example_that_runs(public):
 )
 def test_page(page):
     check(page.read_text(encoding="utf-8"), page.name)
+
+
+def test_the_reference_lists_every_public_name():
+    listed = set((ROOT / "doc/api.rst").read_text(encoding="utf-8").split())
+    assert {public.__name__ for public in PUBLIC} <= listed

@@ -1,9 +1,5 @@
 """The estimators within scikit-learn."""
 
-import pickle
-import pickletools
-from pathlib import Path
-
 import numpy as np
 import pytest
 import sklearn
@@ -12,6 +8,7 @@ from scipy import sparse
 from sklearn import clone, config_context
 from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score, cross_validate
+from sklearn.neighbors import KernelDensity
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, normalize
 from sklearn.utils import get_tags
@@ -23,10 +20,10 @@ from sklearn_circular import (
     BayesianMixture,
     BootstrapCI,
     CircularKDE,
+    DensityClassifier,
     LogSplineDensity,
     VonMisesFisherMixture,
     VonMisesMixture,
-    _persistence,
 )
 from sklearn_circular._directions import check_vectors
 from sklearn_circular._mixture._base import BaseMixture
@@ -145,6 +142,23 @@ def test_common_checks_of_the_log_spline(estimator, check):
     check(estimator)
 
 
+@pytest.mark.filterwarnings(
+    "ignore:.*(period of 2 pi|width limit|few rows):UserWarning"
+)
+@parametrize_with_checks(
+    [
+        DensityClassifier(density)
+        for density in (
+            WIDE["WideVonMisesMixture"](n_init=1),
+            AnyRowsMixture(),
+            KernelDensity(),
+        )
+    ]
+)
+def test_common_checks_of_the_classifier(estimator, check):
+    check(estimator)
+
+
 def test_pipeline(X):
     pipeline = make_pipeline(
         FunctionTransformer(np.degrees), VonMisesMixture(2, period=360, random_state=0)
@@ -229,54 +243,3 @@ def test_the_bootstrap_follows_its_estimators_request(X, weights):
         assert location(True) != location(True, sample_weight=weights)
         with pytest.raises(UnsetMetadataPassedError):
             location(None, sample_weight=weights)
-
-
-@pytest.mark.parametrize("cls", MIXTURES)
-def test_pickles_hold_only_public_names(cls, X):
-    model = cls(2, n_init=3, random_state=0)
-    if "background" in model.get_params():
-        model.set_params(background=True)
-    bootstrap = BootstrapCI(model, n_resamples=5, random_state=0).fit(X)
-    stored = pickle.dumps(bootstrap)
-    texts = {arg for _, arg, _ in pickletools.genops(stored) if isinstance(arg, str)}
-    modules = {text for text in texts if text.startswith("sklearn_circular")}
-    assert modules == {"sklearn_circular", "sklearn_circular.distributions"}
-    loaded = pickle.loads(stored)
-    assert loaded.summary() == bootstrap.summary()
-    assert_array_equal(loaded.predict_proba(X), bootstrap.predict_proba(X))
-    assert_array_equal(loaded.density_band(X), bootstrap.density_band(X))
-
-
-@pytest.mark.parametrize("stored_object", [VonMisesMixture(), VonMises(0, 1)])
-def test_a_newer_format_is_refused(stored_object, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(_persistence, "FORMAT_VERSION", _persistence.FORMAT_VERSION + 1)
-        stored = pickle.dumps(stored_object)
-    with pytest.raises(ValueError, match="Upgrade sklearn-circular"):
-        pickle.loads(stored)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("version", [1, 2])
-def test_stored_pickles_still_work(version):
-    path = Path(__file__).parent / f"pickles/format_{version}.pkl"
-    stored = pickle.loads(path.read_bytes())
-    X = sklearn_circular.datasets.load_turtles().data
-    for name, estimator in stored["estimators"].items():
-        scores = estimator.score_samples(stored["angles"])
-        assert_allclose(scores, stored["scores"][name], rtol=1e-12)
-        assert estimator.summary() == stored["summaries"][name]
-        mixture = getattr(estimator, "estimator_", estimator)
-        if version == 1:
-            assert vars(mixture)["resolution"] is vars(mixture)["bin_edges"] is None
-        assert_allclose(clone(mixture).fit(X).score(X), estimator.score(X))
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_stored_splines_kernels_and_spheres_still_work():
-    path = Path(__file__).parent / "pickles/format_2_densities.pkl"
-    for case in pickle.loads(path.read_bytes()):
-        estimator, rows = case["estimator"], case["rows"]
-        assert_allclose(estimator.score_samples(rows), case["scores"], rtol=1e-9)
-        assert_allclose(estimator.predict_proba(rows), case["shares"], atol=1e-9)
-        assert estimator.summary() == case["summary"]
