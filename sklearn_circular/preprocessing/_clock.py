@@ -36,7 +36,8 @@ _COLONS = re.compile(rf"(\d\d?) ?: ?(\d\d?(?=:)|\d\d)(?: ?: ?{_SECONDS})?")
 _LETTERS = re.compile(
     rf"(\d\d?) ?[hu] ?(\d\d|\d(?= ?m))(?: ?(?:m|min|mn)(?: ?{_SECONDS} ?s?)?)?"
 )
-_DOTS = re.compile(r"(\d\d?)[. ](\d\d)(?:[. ](\d\d))?")
+_DOTS = re.compile(r"(\d\d?)\.(\d\d)(?:\.(\d\d))?")
+_SPACES = re.compile(r"(\d\d?) (\d\d?)(?: (\d\d?))?")
 _HOUR = re.compile(r"(\d\d?)()()")
 _HHMM = re.compile(r"(\d\d?)(\d\d)()")
 _FOUR_DIGITS = re.compile(r"(\d\d)(\d\d)()")
@@ -51,6 +52,8 @@ def read_clock(
     Forms that could also be a number or a date, such as ``7.30`` and ``0730``, are
     read only if the text is known to be a time.
     """
+    if match := _COLONS.fullmatch(text):  # the usual form, spared the searches below
+        return _count_seconds(*match.groups(), half_day=None)
     text = text.removeprefix("0 days ")  # a duration, as pandas writes it
     text, zone = _remove_zone(text, after_date)
     text, half = _remove_ending(_HALF_DAY, text)
@@ -61,7 +64,7 @@ def read_clock(
 
     forms = [_COLONS, _LETTERS]
     if is_time or after_date or half or (suffix and suffix["clock"]):
-        forms += [_DOTS, _FOUR_DIGITS]
+        forms += [_DOTS, _SPACES, _FOUR_DIGITS]
     if half or zone:
         forms.append(_HHMM)
     if half or suffix or after_date or zone in ("z", "ut", "utc", "gmt"):

@@ -2,8 +2,13 @@
 
 import datetime
 import re
+from contextlib import suppress
+from itertools import islice
 
-from sklearn_circular.preprocessing._calendar import seconds_at
+import numpy as np
+
+from sklearn_circular._typing import FloatArray
+from sklearn_circular.preprocessing._calendar import seconds_at, to_seconds
 from sklearn_circular.preprocessing._clock import read_clock
 from sklearn_circular.preprocessing._kinds import (
     CORRECT_OR_DECLARE,
@@ -49,9 +54,31 @@ _DATES = [
         rf"{_WORD}{_GAP}{_DAY}(?!\d){_GAP}{_YEAR}",
     )
 ]
-_BEFORE_TIME = re.compile(r",? (?:at |um |a |- )?|[t_:,-]|(?<=日)")
+# In 2020-04-03-05:00, the end may be the offset of a date with no time.
+_BEFORE_TIME = re.compile(r",? (?:at |um |a |- )?|[t_:,]|-(?!\d\d:\d\d$)|(?<=日)")
 _YEAR_LAST = re.compile(r"([a-z]{3} \d\d?) (\d\d:.*) (\d{4})")  # as C's ctime writes
 _AFTER_TIME = re.compile(r",? (?:on )?")
+_ISO = re.compile(
+    r"([12]\d{3}-[01]\d-[0-3]\d[T ]"
+    r"(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?)?)"
+    r"(?:Z| UTC|[+-](?:0\d|1[0-4])(?::?(?:00|30|45))?)?",
+    re.ASCII,
+)
+
+
+def read_iso(values: list[object]) -> FloatArray:
+    """Read the usual form of ISO 8601 in bulk, and leave NaN for all else.
+
+    Timestamps seldom repeat, and NumPy reads them several times as fast as the
+    general reader does. The result is the same.
+    """
+    texts = (value for value in values if isinstance(value, str) and value)
+    if any(map(_ISO.fullmatch, islice(texts, 100))):
+        matches = (isinstance(v, str) and _ISO.fullmatch(v) for v in values)
+        local = [match[1] if match else "NaT" for match in matches]
+        with suppress(ValueError):  # the general reader finds the row of 30 February
+            return to_seconds(np.array(local, dtype="M8[us]"))
+    return np.full(len(values), np.nan)
 
 
 class DateReader:

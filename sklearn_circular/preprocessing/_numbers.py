@@ -17,7 +17,7 @@ _SIXTIETHS = r"\d\d?(?:[.,]\d+)?"
 _DEGREE_SIGN = r"(?:°|deg(?:rees?|s|\.)?)"
 
 _NUMBER = re.compile(_SIGNED)
-_HOURS = re.compile(rf"({_SIGNED}) ?(?:h|hrs?|hours?)")
+_HOURS = re.compile(r"(\d\d?[.,]\d+) ?(?:h|hrs?|hours?)")
 _RADIANS = re.compile(rf"({_SIGNED}) ?rad(?:ians?|s)?")
 _DEGREES = re.compile(rf"({_SIGNED}) ?{_DEGREE_SIGN}(?: ?(?:t|true))?")
 _SEXAGESIMAL = re.compile(

@@ -8,7 +8,6 @@ import datetime
 import re
 from contextlib import suppress
 from decimal import Decimal
-from itertools import repeat
 from numbers import Real
 from typing import Any
 
@@ -25,7 +24,7 @@ from sklearn_circular.preprocessing._calendar import (
 from sklearn_circular.preprocessing._clock import read_clock
 from sklearn_circular.preprocessing._columns import Column
 from sklearn_circular.preprocessing._compass import read_compass
-from sklearn_circular.preprocessing._dates import DateReader
+from sklearn_circular.preprocessing._dates import DateReader, read_iso
 from sklearn_circular.preprocessing._kinds import (
     CLOCK,
     CORRECT_OR_DECLARE,
@@ -54,7 +53,7 @@ _LONGEST = 100  # characters; patterns are not tried on a stray paragraph
 _EXAMPLES = {
     "auto": "a compass point, an angle, a clock time or a date, such as 'NNE', '45°', "
     "'7:30 PM' or '2020-04-03 19:30'",
-    "degrees": "an angle such as '45.5', '45°30'' or 'NNE'",
+    "degrees": "an angle such as '45.5', '45,5°' or 'NNE'",
     "radians": "a number such as '1.57' or '1,57'",
     "hours": "a time such as '19.5' or '19:30'",
     "hhmm": "a time such as '1930' or '1930 UTC'",
@@ -100,7 +99,7 @@ class Reader:
             kind, amounts = _read_array(column.values)
             kinds = np.full(len(amounts), kind)
         else:
-            kinds, amounts = self._read_objects(column)
+            kinds, amounts = self._read_mixed(column)
         is_missing = np.isnan(amounts)
         if self._numbers:
             is_number = np.isin(kinds, (NUMBER, DEGREES, RADIANS))
@@ -112,42 +111,49 @@ class Reader:
             is_missing, np.nan, amounts
         )
 
-    def _read_objects(self, column: Column) -> tuple[IntArray, FloatArray]:
+    def _read_mixed(self, column: Column) -> tuple[IntArray, FloatArray]:
         values = column.values.tolist()
         types = set(map(type, values))
         if types <= {float, int, type(None)}:
             with suppress(OverflowError):
                 return np.full(len(values), NUMBER), np.array(values, dtype=np.float64)
+        amounts = read_iso(values)
+        kinds = np.full(len(values), DATETIME)
+        if len(rows := np.flatnonzero(np.isnan(amounts))):
+            kinds[rows], amounts[rows] = self._read_rows(column, values, rows.tolist())
+        return kinds, amounts
+
+    def _read_rows(
+        self, column: Column, values: list[object], rows: list[int]
+    ) -> tuple[list[int], list[float]]:
         # Only text is read once for all its rows. Other objects can be equal and yet
         # differ, as 1 and True do, or the same instant in two zones.
-        first_rows: dict[object, int] = {}
-        is_text = map(isinstance, values, repeat(str))
-        firsts = np.array(
-            [
-                first_rows.setdefault(value, row) if text else row
-                for row, (value, text) in enumerate(zip(values, is_text, strict=True))
-            ]
-        )
-        kinds, amounts = [MISSING] * len(values), [np.nan] * len(values)
-        for row in np.flatnonzero(firsts == np.arange(len(values))).tolist():
-            try:
-                kinds[row], amounts[row] = self._read_value(values[row])
-            except UnreadableError as error:
-                column.fail(row, str(error))
-            except InvalidTypeError as error:
-                column.fail(row, str(error), InvalidTypeError)
-        return np.array(kinds)[firsts], np.array(amounts, dtype=np.float64)[firsts]
+        known: dict[str, Reading] = {}
+        kinds, amounts = [], []
+        try:
+            for row in rows:
+                if not isinstance(value := values[row], str):
+                    reading = self._read_object(value)
+                elif value in known:
+                    reading = known[value]
+                else:
+                    reading = known[value] = self._read_text(normalise(value))
+                kinds.append(reading[0])
+                amounts.append(reading[1])
+        except UnreadableError as error:
+            column.fail(row, str(error))
+        except InvalidTypeError as error:
+            column.fail(row, str(error), InvalidTypeError)
+        return kinds, amounts
 
     def _read_declared(self, value: object) -> Reading:
         if not isinstance(value, str):
-            return self._read_value(value)
+            return self._read_object(value)
         text = normalise(value)
         number = read_number(text)
         return self._read_notation(text) if number is None else (NUMBER, number)
 
-    def _read_value(self, value: Any) -> Reading:
-        if isinstance(value, str):
-            return self._read_text(normalise(value))
+    def _read_object(self, value: Any) -> Reading:
         if isinstance(value, float):
             return NUMBER, value
         if is_null(value):

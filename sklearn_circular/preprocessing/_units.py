@@ -64,12 +64,21 @@ def settle_unit(column: Column, kinds: IntArray, given: str, learnt: str) -> str
 
     ``learnt`` is the unit at the time of fitting, or "auto" if there was none.
     """
-    if given in ("auto", "clock", "compass"):
+    if given == "clock":
+        column.refuse(
+            kinds == NUMBER,
+            "A number is no clock time. Pass unit='hhmm' for 1930, or unit='hours' for "
+            "19.5 and for fractions of a day once multiplied by 24. If 19.30 is half "
+            "past, read the column as text. If it stands for no value, list it in "
+            "missing_values.",
+        )
+    if given in ("auto", "compass"):
         column.refuse(
             kinds == NUMBER,
             "A bare number does not show its unit. Pass unit='degrees', 'radians', "
             "'hours' (19.5), 'hhmm' (1930) or 'datetime' (20200403), or list it in "
-            "missing_values if it stands for no value.",
+            "missing_values if it stands for no value. Multiply fractions of a day by "
+            "24 to get hours.",
         )
     has_unit = (kinds != MISSING) & (kinds != NUMBER)
     if given != "auto":
