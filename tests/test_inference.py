@@ -506,3 +506,10 @@ def test_bad_arguments(call, message):
 def test_an_unfitted_estimator_is_refused():
     with pytest.raises(NotFittedError):
         wald_intervals(VonMisesMixture(), PEAKED)
+
+
+def test_large_criteria_are_printed_in_full():
+    rows, counts = [0.1, 0.7, 1.5, 4], [10**5] * 4
+    model = VonMisesMixture().fit(rows, sample_weight=counts)
+    table = compare_models({"one": model}, rows, sample_weight=counts)
+    assert f"{model.bic(rows, counts):.3f}" in str(table)

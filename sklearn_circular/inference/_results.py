@@ -122,6 +122,8 @@ class ModelComparison(dict[str, np.ndarray]):
 def _format_cell(cell: object) -> str:
     if not isinstance(cell, float):
         return str(cell)
+    if abs(cell) >= 1:  # criteria differ by far less than their size
+        return f"{cell:.3f}"
     return "" if np.isnan(cell) else format_number(cell)
 
 
