@@ -1,5 +1,7 @@
 """Configuration of the manual."""
 
+import warnings
+
 import sklearn_circular
 
 project = "sklearn-circular"
@@ -22,11 +24,14 @@ numpydoc_show_class_members = False
 plot_formats = [("png", 110)]
 plot_html_show_formats = plot_html_show_source_link = False
 
+# An example whose fit warns is a bad example.
+warnings.filterwarnings("error", "", UserWarning, "__main__|sklearn_circular")
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
     "filename_pattern": r"\.py$",
     "within_subsection_order": "FileNameSortKey",
+    "capture_repr": (),
     "abort_on_example_error": True,
     "write_computation_times": False,
 }

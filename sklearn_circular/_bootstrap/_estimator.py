@@ -68,7 +68,7 @@ class BootstrapCI(MixtureWrapper):
     ----------
     estimator_ : estimator
         The fit to all the data.
-    replicates_ : dict of ndarray of shape (n_resamples - n_failed_, n_components)
+    replicates_ : dict of ndarray of shape (n_successes, n_components)
         Under the keys of the estimator's ``params_`` and ``"circular_stds"``; also
         ``"background_weight"`` and ``"statistic"``, where they apply, with a column
         for each value. Angles are unwrapped around their estimate, and unit vectors
