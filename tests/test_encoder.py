@@ -43,6 +43,7 @@ def with_arrow(build):
     [
         ("degrees", [0, 90, -90, 360]),
         ("radians", [0, np.pi / 2, -np.pi / 2, 2 * np.pi]),
+        ("degrees", [720, 450, -450, -360]),
         ("hours", [0, 6, 18, 24]),
         ("hhmm", [0, 600, 1800, 2400]),
     ],

@@ -43,8 +43,8 @@ class AngleEncoder(OneToOneFeatureMixin, TransformerMixin, StampedEstimator):
         What the columns hold. "auto" reads whatever shows its own unit, which bare
         numbers do not.
 
-        - "degrees": numbers from -360 to 360, ``12°30'S``, ``N45E`` or compass points.
-        - "radians": numbers from -2 pi to 2 pi.
+        - "degrees": numbers from -720 to 720, ``12°30'S``, ``N45E`` or compass points.
+        - "radians": numbers from -4 pi to 4 pi.
         - "hours": numbers from 0 to 24, or clock times.
         - "hhmm": numbers such as 1930 for 19:30, or clock times.
         - "clock": ``19:30``, ``7:30 PM``, ``1930 UTC``, times, or durations since
@@ -68,12 +68,12 @@ class AngleEncoder(OneToOneFeatureMixin, TransformerMixin, StampedEstimator):
 
     Attributes
     ----------
-    unit_ : ndarray of str of shape (n_features_in_,)
+    unit_ : ndarray of str of shape (``n_features_in_``,)
         The unit of each column, given or found; "auto" if it held only missing values.
         Later rows must be of the same sort, and :meth:`inverse_transform` writes it.
     n_features_in_ : int
         The number of columns.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (``n_features_in_``,)
         Their names, if ``X`` was a data frame with names that are all strings.
 
     Examples
@@ -212,7 +212,7 @@ class AngleEncoder(OneToOneFeatureMixin, TransformerMixin, StampedEstimator):
 
         Returns
         -------
-        ndarray of str of shape (n_features_in_,)
+        ndarray of str of shape (``n_features_in_``,)
             One name a column.
         """
         check_is_fitted(self)
@@ -238,9 +238,8 @@ class AngleEncoder(OneToOneFeatureMixin, TransformerMixin, StampedEstimator):
         if not reset and series_name(X) and hasattr(self, "feature_names_in_"):
             X = X.to_frame()
         elif not is_frame(X):
-            X = np.empty(
-                (len(columns[0].values), len(columns))
-            )  # only its shape counts
+            # Only its shape counts.
+            X = np.empty((len(columns[0].values), len(columns)))
         validate_data(self, X, skip_check_array=True, reset=reset)
         return columns
 

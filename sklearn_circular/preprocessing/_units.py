@@ -54,9 +54,9 @@ _TURNS = {
     "clock": DAY,
     "compass": 360,
 }
-# A number beyond a turn is more often a code or another unit than an angle. The limit
-# of radians lets 2 pi be rounded up.
-_LIMITS = {"degrees": (-360, 360), "radians": (-6.3, 6.3), "hours": (0, 24)}
+# Angles that were rotated and not wrapped reach two turns. A number beyond is more
+# often a code or another unit.
+_LIMITS = {"degrees": (-720, 720), "radians": (-12.6, 12.6), "hours": (0, 24)}
 
 
 def settle_unit(column: Column, kinds: IntArray, given: str, learnt: str) -> str:
