@@ -80,10 +80,15 @@ def add_legend(ax: Any, **placement: Any) -> None:
     ax.legend(frameon=False, fontsize="small", **placement)
 
 
+def highest_value(ax: Any) -> float:
+    """Return the top of what is drawn on some axes, and on any that share their y."""
+    return max(other.dataLim.y1 for other in ax.get_shared_y_axes().get_siblings(ax))
+
+
 def add_legend_on_top(ax: Any) -> None:
     """List the labelled artists in room that is made for them above the data."""
     n_labels = len(ax.get_legend_handles_labels()[0])
-    bottom, top = ax.get_ylim()[0], ax.dataLim.ymax
+    bottom, top = ax.get_ylim()[0], highest_value(ax)
     share = 0.04
     if n_labels:
         # Fewer columns, until the legend is no wider than the axes.

@@ -174,7 +174,7 @@ def _size_argument(estimator: Any) -> str:
         )
     is_posterior = isinstance(estimator, BayesianMixture)
     argument = "estimator__n_components" if is_posterior else "n_components"
-    if argument not in arguments or not hasattr(estimator, "bic"):
+    if argument not in arguments or not hasattr(estimator, "summary"):
         raise InvalidTypeError(
             f"{type(estimator).__name__} is no mixture with n_components to vary. Pass "
             "one such as VonMisesMixture. For the knots of a LogSplineDensity, use "

@@ -89,7 +89,8 @@ def _predictive_curve(posterior: BayesianMixture) -> Curve:
         key: values.reshape(-1, *values.shape[2:])
         for key, values in posterior.posterior_.items()
     }
-    template, columns = fit.distribution_.components[0], []
+    template = fit.distribution_.components[0]
+    columns: list[tuple[float, Any]] = []
     shapes = [key for key in fit.params_ if key != "weights"]
     for k, weights in enumerate(draws["weights"].T):
         if len(rows := np.flatnonzero(weights > 0)):

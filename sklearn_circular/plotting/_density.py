@@ -44,6 +44,8 @@ class DensityDisplay:
         A histogram whose edges span one period.
     arcs : ndarray of shape (n_arcs, 2), default=None
         The starts and ends of the arcs to shade.
+    mass : float, default=None
+        Their probability, for the legend, if they are highest-density arcs.
     origin : float, default=0
         Where the range of the data starts.
 
@@ -87,12 +89,13 @@ class DensityDisplay:
         bin_edges: FloatArray | None = None,
         counts: FloatArray | None = None,
         arcs: FloatArray | None = None,
+        mass: float | None = None,
         origin: float = 0,
     ) -> None:
         self.angles, self.density, self.components = angles, density, components
         self.band, self.confidence_level = band, confidence_level
         self.bin_edges, self.counts = bin_edges, counts
-        self.arcs, self.origin = arcs, origin
+        self.arcs, self.mass, self.origin = arcs, mass, origin
 
     @classmethod
     def from_estimator(
@@ -214,6 +217,7 @@ class DensityDisplay:
         if isinstance(shade, Real):
             mass = check_real(shade, "shade (a probability)", 0, 1, exclusive=True)
             display.arcs = curve.distribution.highest_density_arcs(mass)
+            display.mass = mass
         elif shade is not None:
             display.arcs = np.atleast_2d(check_finite_array(shade, "shade"))
             if display.arcs.shape[1:] != (2,):
@@ -296,7 +300,8 @@ class DensityDisplay:
                 band_kwargs, facecolor=colour, alpha=0.3, label=label, zorder=1.5
             )
             self.band_ = self.ax_.fill_between(x, lower, upper, **style)
-        style = styled(shade_kwargs, facecolor=colour, alpha=0.35, linewidth=0)
+        label = self.mass and _canvas.qualified(name, f"densest {100 * self.mass:g}%")
+        style = styled(shade_kwargs, facecolor=colour, alpha=0.5, label=label)
         self.shades_ = self._shade(frame, style)
         frame.finish()
         return self

@@ -12,7 +12,9 @@ from sklearn_circular._typing import FloatArray
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _DAYS = "Mon Tue Wed Thu Fri Sat Sun"
-_MONTH_LENGTHS = 31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31
+# In days of a year of 365.25. Each is within a day of the true start, and such that a
+# date of a common or a leap year, or a whole twelfth, always falls in its own month.
+_MONTH_STARTS = 0, 365.25 / 12, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334
 _TITLES = {
     "compass": "Direction",
     "clock": "Time of day",
@@ -29,7 +31,7 @@ _UNITS = {
     365.25: "day",
     366: "day",
 }
-_UNITS_BY_KIND = {
+_UNITS_BY_KIND: dict[tuple[str | None, float], str] = {
     ("calendar", 12): "month",
     ("calendar", 1): "year",
     ("week", 168): "hour",
@@ -93,9 +95,9 @@ class Dial:
             return np.linspace(0, self.period, 8), _DAYS.split()
         if self.kind != "calendar":
             return None
-        # Where the unit is the month, all are equally long.
-        ends = np.cumsum(np.ones(12) if self.period == 12 else _MONTH_LENGTHS)
-        return np.append(0, ends) / ends[-1] * self.period, _MONTHS.split()
+        return np.append(
+            np.divide(_MONTH_STARTS, 365.25), 1
+        ) * self.period, _MONTHS.split()
 
     @property
     def divisions(self) -> tuple[int, ...]:
@@ -104,9 +106,9 @@ class Dial:
             return 2, 4, 8, 12, 24, 48, 96, 288, 1440
         if self.kind == "compass" or self.turn == TWO_PI:
             return 2, 4, 8, 16
-        return {360: (2, 4, 8, 12, 24), 24: (2, 4, 8, 12, 24), 12: (2, 4, 12)}.get(
-            self.turn, ()
-        )
+        if self.turn in (24, 360):
+            return 2, 4, 8, 12, 24
+        return (2, 4, 12) if self.turn == 12 else ()
 
     def label(self, angle: float) -> str:
         """Return the text of a tick."""

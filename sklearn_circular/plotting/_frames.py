@@ -7,8 +7,15 @@ import numpy as np
 
 from sklearn_circular._angles import TWO_PI, into_range
 from sklearn_circular._typing import FloatArray, IntArray
-from sklearn_circular.plotting._canvas import add_legend, add_legend_on_top, get_axes
+from sklearn_circular.plotting._canvas import (
+    add_legend,
+    add_legend_on_top,
+    get_axes,
+    highest_value,
+)
 from sklearn_circular.plotting._dial import Dial
+
+_GRID = {"color": "0.3", "alpha": 0.2, "linewidth": 0.6}
 
 
 class Frame(ABC):
@@ -126,8 +133,8 @@ class RoundFrame(Frame):
         if self.dial.kind is not None:
             self.ax.set_theta_zero_location("N")
             self.ax.set_theta_direction(-1)
-        self.ax.set_axisbelow(True)
-        self.ax.grid(color="0.85", linewidth=0.6)
+        self.ax.set_axisbelow(False)  # the labels of the rings must not be hidden
+        self.ax.grid(**_GRID)
         self.ax.spines["polar"].set_color("0.6")
         self._mark_rim()
         self._mark_rings()
@@ -140,7 +147,7 @@ class RoundFrame(Frame):
             places = (edges[:-1] + edges[1:]) / 2
             ax.set_xticks(self.scale * edges[:-1], minor=True)
             ax.xaxis.grid(False)
-            ax.xaxis.grid(True, which="minor", color="0.85", linewidth=0.6)
+            ax.xaxis.grid(True, which="minor", **_GRID)
         else:
             places = _round_places(dial, self.origin)
             signed = into_range(places, dial.turn, self.origin)
@@ -153,12 +160,12 @@ class RoundFrame(Frame):
         from matplotlib.patheffects import withStroke
         from matplotlib.ticker import MaxNLocator
 
-        ax, top = self.ax, 1.08 * self.ax.dataLim.ymax
+        ax, top = self.ax, 1.08 * highest_value(self.ax)
         factor = 1 if self._sector is None else 100 * self._sector
         # The root crowds the outer rings, so each is about twice the one before.
-        rounds = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(0, factor * top)
-        rings = np.array([rounds[k] for k in (1, 2, 4, 8) if k < len(rounds) - 1])
-        rings = rings[1:] if len(rings) == 4 else rings
+        rounds = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, factor * top)
+        last = int(0.9 * factor * top / rounds[1])
+        rings = rounds[1] * np.unique([max(last // 4, 1), last // 2, last])
         suffix = "" if self._sector is None else "%"
         ax.set_yticks(
             rings / factor,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sklearn_circular._angles import wrap
 from sklearn_circular._checks import check_integer, check_option
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.plotting._dial import Dial
@@ -13,8 +14,6 @@ from sklearn_circular.plotting._records import Records, close_edges
 
 # A grid that is finer than this makes no visible ripple.
 _MOST_GRID_POINTS = 1440
-# As a share of a step. It admits compass points that are given in whole degrees.
-_OFF_GRID = 0.05
 _ROUND_COUNTS = np.array([12, 18, 24, 36, 48, 72, 120, 180])
 _MOST_SECTORS = 36
 
@@ -30,8 +29,8 @@ def histogram(
         # Months and days begin at 0, whereas other labels stand on it.
         first = 0 if dial.spans is not None else -0.5
         edges = (first + np.arange(count + 1)) * records.period / count
-        if dial.spans is None:
-            records = _with_evident_step(records, coarsest=records.period / count)
+        coarsest, as_starts = records.period / count, dial.spans is not None
+        records = _with_evident_step(records, coarsest, as_starts=as_starts)
     else:
         check_option(bins, "bins, unless a number or edges,", ["auto"])
         if records.bin_edges is not None:
@@ -57,11 +56,20 @@ def _count(records: Records, edges: FloatArray) -> FloatArray:
     return np.diff(totals).clip(0)
 
 
+def _slack(records: Records, step: float) -> float:
+    """Return the share of a step by which an angle may miss a grid."""
+    # A few angles lie near some grid by chance.
+    if len(records.angles) < 8:
+        return 1e-4
+    # Coarse grids get more, for compass points that are given in whole degrees.
+    return 0.05 if step >= records.period / 72 else 0.005
+
+
 def _on_grid(records: Records, step: float) -> FloatArray:
     """Return the weight on each point of the grid through the commonest angle."""
     places = (records.angles - records.commonest) / step
     nearest = np.round(places)
-    is_on = np.abs(places - nearest) < _OFF_GRID
+    is_on = np.abs(places - nearest) < _slack(records, step)
     points = (nearest[is_on] - nearest.min()).astype(np.intp)
     # One value a point, or a narrow peak of exact angles would pass for a heap.
     weights = np.zeros(int(np.ptp(nearest)) + 1)
@@ -69,27 +77,44 @@ def _on_grid(records: Records, step: float) -> FloatArray:
     return weights
 
 
-def _with_evident_step(records: Records, coarsest: float) -> Records:
-    """Declare the rounding that nearly all rows show, unless it is too coarse."""
-    total, period = records.weights.sum(), records.period
-    if records.arcs() is not None or len(records.angles) < 3:
-        return records
-    heaviest = np.sort(records.weights)[::-1].cumsum()
-    least = max(int(np.searchsorted(heaviest, 0.95 * total)), 4)
+def _grid_step(records: Records) -> float | None:
+    """Return the step of the coarsest grid that holds nearly all rows."""
+    period, heaviest = records.period, np.sort(records.weights)[::-1].cumsum()
+    # The commonest angle is on every grid, so it is no evidence.
+    needed = heaviest[0] + 0.95 * (heaviest[-1] - heaviest[0])
+    least = max(int(np.searchsorted(heaviest, needed)), 4)
     steps = [period / count for count in range(least, _MOST_GRID_POINTS + 1)]
     # Whole days do not tile a year of 365.25.
     steps += [1.0] * (least <= period <= _MOST_GRID_POINTS)
-    for step in sorted(steps, reverse=True):
-        if _on_grid(records, step).sum() >= 0.95 * total:
-            if step > coarsest * (1 + 1e-9):
-                break
+    fitting = (s for s in sorted(steps)[::-1] if _on_grid(records, s).sum() >= needed)
+    return next(fitting, None)
+
+
+def _with_evident_step(
+    records: Records, coarsest: float, *, as_starts: bool = False
+) -> Records:
+    """Declare the rounding that the rows show, unless it is too coarse.
+
+    With ``as_starts``, rows on a grid through 0 begin their steps, as dates do.
+    """
+    if records.arcs() is not None or len(records.angles) < 3:
+        return records
+    angles, through = records.angles, 0.0
+    if (step := _grid_step(records)) is not None:
+        # A grid that all but passes through 0 is taken to do so.
+        if abs(wrap(records.commonest / step, 1)) > _slack(records, step):
             through = records.commonest
-            # A grid that all but passes through 0 is taken to do so.
-            if abs(through / step - round(through / step)) < _OFF_GRID:
-                through = 0
-            angles = through + step * np.round((records.angles - through) / step)
-            return replace(records, angles=angles, resolution=step)
-    return records
+        angles = through + step * np.round((angles - through) / step)
+    else:
+        # The dates of common and of leap years lie on two grids.
+        days = np.outer(angles / records.period, [365, 366])
+        if np.abs(wrap(days, 1)).min(axis=1).max() > 1e-4:
+            return records
+        step = records.period / 365.25
+    if step > coarsest * (1 + 1e-9):
+        return records
+    shift = step / 2 if as_starts and not through else 0
+    return replace(records, angles=angles + shift, resolution=step)
 
 
 def _heap_count(records: Records) -> int | None:

@@ -98,7 +98,7 @@ class ModelSizeDisplay:
         prior = law.pmf(sizes) / law.pmf(sizes).sum()
         posterior = np.array([shares.get(size, 0.0) for size in sizes.tolist()])
         # Up to the largest size that was visited, and past the bulk of the prior.
-        last = max(max(shares) - least, np.searchsorted(prior.cumsum(), 0.99))
+        last = max(max(shares) - least, int(np.searchsorted(prior.cumsum(), 0.99)))
         shown = slice(last + 1)
         display = cls(sizes[shown], posterior[shown], prior[shown], counted=counted)
         return display.plot(ax, name=name, **kwargs)

@@ -146,7 +146,9 @@ class SphereDisplay:
         self.colorbar_ = self.points_ = None
         if name is None and not ax.has_data():
             colour = "0.1"
-            style: dict[str, Any] = {"levels": 10}
+            # From 0, or the rounding errors of a flat density would fill the scale.
+            levels = _canvas.pyplot().MaxNLocator(10).tick_values(0, self.density.max())
+            style: dict[str, Any] = {"levels": levels}
             style |= {} if "colors" in given else {"cmap": _light_blues()}
             self.contours_ = ax.contourf(*field, **style | given)
             self.colorbar_ = ax.figure.colorbar(
@@ -173,6 +175,7 @@ class SphereDisplay:
                 markersize=3 if len(self.points) <= 1000 else 1,
                 markeredgewidth=0,
                 linestyle="none",
+                zorder=1.9,  # over filled contours, and under outlines
             )
             (self.points_,) = ax.plot(*np.radians(self.points).T[::-1], **style)
         ax.set_longitude_grid(60)
@@ -187,9 +190,11 @@ class SphereDisplay:
         """Return the densities that bound the smallest regions of given mass."""
         heights = np.gradient(np.sin(np.radians(self.latitudes)))
         masses = self.density * np.outer(heights, np.gradient(self.longitudes))
-        order = np.argsort(-self.density, axis=None)
-        shares = masses.ravel()[order].cumsum() / masses.sum()
-        return np.unique(self.density.ravel()[order][np.searchsorted(shares, _MASSES)])
+        # Round a pole, rows of the grid tie. Each counts at the middle of its mass.
+        levels, places = np.unique(self.density.astype(np.float32), return_inverse=True)
+        shares = np.bincount(places.ravel(), masses.ravel() / masses.sum())
+        below = shares.cumsum() - shares / 2
+        return np.unique(np.interp(np.subtract(1, _MASSES), below, levels))
 
 
 def _grid(fit: Any) -> tuple[FloatArray, FloatArray]:
@@ -203,7 +208,7 @@ def _grid(fit: Any) -> tuple[FloatArray, FloatArray]:
             north, east = vectors_to_latlon(fit.locations_[k])
             offsets = np.degrees(_OFFSETS / np.sqrt(concentration))
             latitudes = np.append(latitudes, (north + offsets).clip(-90, 90))
-            stretch = 1 / max(np.cos(np.radians(north)), 1e-3)
+            stretch = 1 / np.cos(np.radians(north)).clip(1e-3)
             longitudes = np.append(longitudes, wrap(east + stretch * offsets, 360))
     return np.unique(latitudes), np.unique(longitudes)
 

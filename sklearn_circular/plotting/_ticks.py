@@ -1,6 +1,7 @@
 """Ticks of angles on straight axes. This module needs matplotlib to be imported."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,22 +16,32 @@ def mark_angles(axis: Any, dial: Dial) -> None:
     """Give an x- or y-axis the ticks of a dial, which follow any zoom or resizing."""
     if dial.spans is None:
         axis.set_major_locator(_RoundAngles(dial))
-        axis.set_major_formatter(lambda angle, _: dial.label(angle))
+        axis.set_major_formatter(partial(_point_name, dial))
         return
     edges, names = dial.spans
     middles = (edges[:-1] + edges[1:]) / 2
-
-    def name_of(angle: float, _: object) -> str:
-        name = names[np.abs(wrap(middles - angle, dial.period)).argmin()]
-        n_shown = len(axis.get_majorticklocs())
-        return name if n_shown <= 1.25 * axis.get_tick_space() else name[0]
-
     # A name stands in the middle of its span, and the marks between the spans.
     axis.set_major_locator(_EveryTurn(middles, dial.period))
-    axis.set_major_formatter(name_of)
+    axis.set_major_formatter(
+        partial(_span_name, axis, dict(zip(names, middles, strict=True)), dial)
+    )
     axis.set_minor_locator(_EveryTurn(edges[:-1], dial.period))
     axis.set_tick_params(which="major", length=0, pad=6)
     axis.set_tick_params(which="minor", length=4)
+
+
+def _point_name(dial: Dial, angle: float, _: object) -> str:
+    return dial.label(angle)
+
+
+def _span_name(
+    axis: Any, middles: dict[str, float], dial: Dial, angle: float, _: object
+) -> str:
+    name = min(
+        middles, key=lambda name: abs(wrap(middles[name] - angle, dial.period).item())
+    )
+    is_crowded = len(axis.get_majorticklocs()) > 1.25 * axis.get_tick_space()
+    return name[0] if is_crowded else name
 
 
 class _EveryTurn(ticker.Locator):
@@ -59,9 +70,10 @@ class _RoundAngles(ticker.Locator):
 
     def __call__(self) -> Sequence[float]:
         low, high = sorted(self.axis.get_view_interval())
-        dial, room = self._dial, np.clip(self.axis.get_tick_space(), 3, 9)
-        if dial.kind == "clock":  # its labels are the widest
-            room = np.clip(0.75 * self.axis.get_tick_space(), 3, 9)
+        dial = self._dial
+        # A clock's labels are the widest.
+        room = self.axis.get_tick_space() * (0.75 if dial.kind == "clock" else 1)
+        room = np.clip(room, 4, 9)
         n_turns = (high - low) / dial.turn
         fitting = [n for n in dial.divisions if 2 <= n * n_turns <= room + 1e-9]
         if fitting:

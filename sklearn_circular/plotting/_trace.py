@@ -108,7 +108,8 @@ class TraceDisplay:
             last = getattr(fit, "n_components_", 1) - 1
             check_integer(component, "component", 0, last)
 
-        traces, periods, units = {}, {}, {}
+        traces, units = {}, {}
+        periods: dict[str, float] = {}
         is_sphere = fit.n_features_in_ > 1
         for key in chosen:
             for label, draws in _columns(fit, key, component).items():
@@ -148,6 +149,8 @@ class TraceDisplay:
         self.figure_, self.lines_ = self.ax_[0].figure, {}
         for panel, (label, chains) in zip(self.ax_, self.traces.items(), strict=True):
             style = styled(line_kwargs, linewidth=0.5, alpha=0.7)
+            if np.isnan(chains).any():  # a draw between two gaps makes no line
+                style = {"marker": ".", "markersize": 1} | style
             if name is not None:
                 style["color"] = _canvas.pick_colour(panel, line_kwargs)
             period = (self.periods or {}).get(label, np.inf)
@@ -160,6 +163,7 @@ class TraceDisplay:
             unit = (self.units or {}).get(label)
             panel.set(xlabel="Draw", ylabel=f"{label}\n{unit}" if unit else label)
             panel.margins(x=0)
+        self.figure_.align_ylabels(self.ax_)
         if name is not None:
             next(iter(self.lines_.values()))[0].set_label(name)
             _canvas.add_legend_on_top(self.ax_[0])
