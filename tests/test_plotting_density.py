@@ -310,3 +310,9 @@ def test_wrong_arguments(model, options, message):
     with pytest.raises(ValueError, match=message):
         DensityDisplay.from_estimator(model, **options)
     assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("jitter", [0, 1])
+def test_bins_of_a_week_tile_its_days(jitter, rng):
+    hours = rng.integers(168, size=3000) + jitter * rng.random(3000)
+    assert len(flat(168, hours, axis="week").counts) % 7 == 0

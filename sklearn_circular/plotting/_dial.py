@@ -114,8 +114,7 @@ class Dial:
         """Return the text of a tick."""
         share = angle / self.turn
         if self.kind == "clock":
-            seconds = round(86400 * share)
-            minutes, rest = divmod(seconds if seconds == 86400 else seconds % 86400, 60)
+            minutes, rest = divmod(round(86400 * share) % 86400, 60)
             return f"{minutes // 60:02}:{minutes % 60:02}" + f":{rest:02}" * bool(rest)
         if self.kind == "compass":
             if _is_whole(16 * share):

@@ -153,7 +153,7 @@ class RoundFrame(Frame):
             signed = into_range(places, dial.turn, self.origin)
             names = [dial.label(x) for x in (places if dial.kind else signed)]
         ax.set_xticks(self.scale * places, names)
-        ax.tick_params(axis="x", pad=7 if dial.kind == "clock" else 3)
+        ax.tick_params(axis="x", pad=3 if dial.kind == "compass" else 7)
         ax.set_xlim(0, TWO_PI)
 
     def _mark_rings(self) -> None:

@@ -15,6 +15,7 @@ from sklearn_circular.plotting._records import Records, close_edges
 # A grid that is finer than this makes no visible ripple.
 _MOST_GRID_POINTS = 1440
 _ROUND_COUNTS = np.array([12, 18, 24, 36, 48, 72, 120, 180])
+_COUNTS_IN_A_WEEK = np.array([7, 14, 28, 56, 84, 168])
 _MOST_SECTORS = 36
 
 
@@ -39,7 +40,7 @@ def histogram(
             edges = dial.spans[0]
         else:
             records = _with_evident_step(records, coarsest=records.period / 4)
-            edges = _sectors(records, dial) if is_rose else _bins(records)
+            edges = _sectors(records, dial) if is_rose else _bins(records, dial)
     return edges, _count(records, edges)
 
 
@@ -133,12 +134,15 @@ def _heap_count(records: Records) -> int | None:
     return None
 
 
-def _bins(records: Records) -> FloatArray:
+def _bins(records: Records, dial: Dial) -> FloatArray:
     """Return equal bins that each hold the same number of grid points."""
-    period, counts = records.period, _ROUND_COUNTS
-    step = records.resolution
+    period, step = records.period, records.resolution
+    counts = _COUNTS_IN_A_WEEK if dial.kind == "week" else _ROUND_COUNTS
     n_points = _heap_count(records) or (step and round(period / step))
-    if n_points:
+    if n_points and dial.kind == "week" and n_points % 7 == 0:
+        # Bins that do not tile a day would beat against the daily rhythm.
+        counts = counts[n_points % counts == 0]
+    elif n_points:
         divisors = np.flatnonzero(n_points % np.arange(1, 181) == 0) + 1
         divisors = divisors[divisors >= min(n_points, 12)]
         if n_points <= 180 or len(divisors) > 2:

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import zoom
 
 from sklearn_circular import latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._angles import wrap
@@ -14,7 +15,7 @@ from sklearn_circular.plotting._estimators import last_step, point_fit, unnamed_
 
 _STEP = 3.0  # degrees
 # Extra lines of the grid, in standard deviations from the middle of a tight cluster.
-_OFFSETS = np.linspace(-4, 4, 25)
+_OFFSETS = np.linspace(-4, 4, 33)
 _MASSES = 0.95, 0.5
 
 
@@ -188,13 +189,16 @@ class SphereDisplay:
 
     def _levels(self) -> FloatArray:
         """Return the densities that bound the smallest regions of given mass."""
-        heights = np.gradient(np.sin(np.radians(self.latitudes)))
-        masses = self.density * np.outer(heights, np.gradient(self.longitudes))
-        # Round a pole, rows of the grid tie. Each counts at the middle of its mass.
-        levels, places = np.unique(self.density.astype(np.float32), return_inverse=True)
-        shares = np.bincount(places.ravel(), masses.ravel() / masses.sum())
-        below = shares.cumsum() - shares / 2
-        return np.unique(np.interp(np.subtract(1, _MASSES), below, levels))
+        # Whole cells are too coarse to sum, so interpolate as the contours do.
+        north, east, density = (
+            zoom(values, 6, order=1, mode="nearest")
+            for values in (self.latitudes, self.longitudes, self.density)
+        )
+        areas = np.outer(np.gradient(np.sin(np.radians(north))), np.gradient(east))
+        order = np.argsort(-density, axis=None)
+        totals = (density * areas).ravel()[order].cumsum()
+        places = np.searchsorted(totals / totals[-1], _MASSES)
+        return np.unique(density.ravel()[order[places]])
 
 
 def _grid(fit: Any) -> tuple[FloatArray, FloatArray]:
