@@ -1,7 +1,7 @@
 """Classification by one density for each class."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -121,7 +121,8 @@ class DensityClassifier(ClassifierMixin, MetaEstimatorMixin, StampedEstimator):
         counts = np.ones(len(labels)) if weights is None else weights
         kept = np.flatnonzero(counts)
         self.classes_, numbers = np.unique(labels[kept], return_inverse=True)
-        self.class_prior_ = self._read_priors(np.bincount(numbers, counts[kept]))
+        totals = np.bincount(numbers, counts[kept]).astype(float)
+        self.class_prior_ = self._read_priors(totals)
 
         seed = int(as_generator(self.random_state).integers(2**32))
         self.estimators_ = [
@@ -255,7 +256,7 @@ def _is_missing(label: object) -> bool:
 def _as_indexable(X: Any) -> Any:
     """Return X such that arrays select its rows. Data frames keep their names."""
     if sparse.issparse(X):
-        return X.tocsr()
+        return sparse.csr_array(cast(Any, X))
     is_frame = hasattr(X, "iloc") or type(X).__module__.startswith("polars")
     return X if is_frame else np.asanyarray(X)
 

@@ -15,7 +15,7 @@ def sent_once(payload: object, n_jobs: int | None) -> Iterator[Any]:
     with every round of tasks. Other backends get the payload itself.
     """
     backend, _ = get_active_backend()
-    client = getattr(backend, "client", None)
+    client: Any = getattr(backend, "client", None)
     # With one thread in all, joblib runs the tasks here.
     if not hasattr(client, "scatter") or backend.effective_n_jobs(n_jobs) == 1:
         yield payload
