@@ -39,3 +39,13 @@ sphinx_gallery_conf = {
 html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
+
+
+def _unlink_inherited(app, env, node, text):
+    """Leave as plain text the links into scikit-learn's manual that methods inherit."""
+    return text if "docstring of sklearn." in (node.source or "") else None
+
+
+def setup(app):
+    """Register the hook with Sphinx."""
+    app.connect("missing-reference", _unlink_inherited)

@@ -42,7 +42,7 @@ print(compare_models({"mixture": mixture, "spline": spline}, X))
 
 # %%
 _, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
-DensityDisplay.from_estimator(spline, X, axis="compass", name="spline", ax=left)
+DensityDisplay.from_estimator(spline, X, axis="compass", ax=left)
 ModelSizeDisplay.from_estimator(spline, ax=right)
 
 # %%
