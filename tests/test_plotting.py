@@ -21,7 +21,7 @@ from sklearn_circular import (
     VonMisesMixture,
     latlon_to_vectors,
 )
-from sklearn_circular.distributions import Uniform, VonMisesFisher
+from sklearn_circular.distributions import Uniform, VonMises, VonMisesFisher
 from sklearn_circular.plotting import (
     CriteriaDisplay,
     DensityDisplay,
@@ -278,3 +278,13 @@ def test_unfitted_estimator(estimator):
 def test_wrong_input_names_the_remedy(draw, message):
     with pytest.raises(ValueError, match=message):
         draw()
+
+
+def test_an_overlay_follows_the_axis_and_needs_the_same_period():
+    ax = RoseDisplay.from_data([10, 20, 90], period=360, axis="compass").ax_
+    DensityDisplay.from_distribution(VonMises(30, 2, 360), ax=ax)
+    assert ax.get_xticklabels()[0].get_text() == "N"
+    with pytest.raises(ValueError, match="different units"):
+        DensityDisplay.from_distribution(VonMises(1, 2), ax=ax)
+    ax.clear()
+    assert DensityDisplay.from_distribution(VonMises(1, 2), ax=ax).ax_ is ax

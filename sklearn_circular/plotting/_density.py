@@ -15,9 +15,8 @@ from sklearn_circular._checks import (
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.plotting import _canvas, _curves
 from sklearn_circular.plotting._canvas import Style, styled
-from sklearn_circular.plotting._dial import Dial
 from sklearn_circular.plotting._estimators import last_step, unnamed_columns
-from sklearn_circular.plotting._frames import Frame, RoundFrame, StraightFrame
+from sklearn_circular.plotting._frames import Frame, RoundFrame, StraightFrame, dial_for
 from sklearn_circular.plotting._histogram import histogram
 from sklearn_circular.plotting._records import Records, fitted_range_start
 
@@ -160,7 +159,7 @@ class DensityDisplay:
             display.confidence_level = estimator.confidence_level
         if X is not None:
             records = Records.read_for(estimator, X, sample_weight)
-            dial = Dial(records.period, axis)
+            dial = dial_for(ax, records.period, axis)
             display.bin_edges, display.counts = histogram(records, bins, dial)
             display.origin = records.origin
         elif sample_weight is not None:
@@ -251,7 +250,8 @@ class DensityDisplay:
             Draw round a circle, where area is probability. A polar ``ax`` implies it.
         axis : {"compass", "clock", "calendar", "week"}, default=None
             Label a period as a turn, day, year or week, with 0 as north, midnight,
-            1 January or Monday. None gives numbers, counterclockwise from the right.
+            1 January or Monday. None follows an earlier plot on ``ax``, or else gives
+            numbers, counterclockwise from the right.
         origin : float, default=None
             The angle at the left end. None follows an earlier plot on ``ax``, or else
             the range of the data.
@@ -268,7 +268,7 @@ class DensityDisplay:
         self
             The display.
         """
-        dial = Dial(float(self.angles[-1]), axis)
+        dial = dial_for(ax, float(self.angles[-1]), axis)
         start = self.origin if origin is None else check_real(origin, "origin")
         frame: Frame
         if check_flag(polar, "polar") or getattr(ax, "name", None) == "polar":
@@ -300,7 +300,8 @@ class DensityDisplay:
                 band_kwargs, facecolor=colour, alpha=0.3, label=label, zorder=1.5
             )
             self.band_ = self.ax_.fill_between(x, lower, upper, **style)
-        label = self.mass and _canvas.qualified(name, f"densest {100 * self.mass:g}%")
+        part = f"densest {100 * self.mass:g}%" if self.mass else "interval"
+        label = _canvas.qualified(name, part)
         style = styled(shade_kwargs, facecolor=colour, alpha=0.5, label=label)
         self.shades_ = self._shade(frame, style)
         frame.finish()

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,21 @@ from sklearn_circular.plotting._canvas import (
 from sklearn_circular.plotting._dial import Dial
 
 _GRID = {"color": "0.3", "alpha": 0.2, "linewidth": 0.6}
+_DIALS: WeakKeyDictionary[Any, Dial] = WeakKeyDictionary()  # of the last plot on axes
+
+
+def dial_for(ax: Any, period: float, axis: str | None) -> Dial:
+    """Return the dial of a plot, which follows any that is already on ``ax``."""
+    earlier = _DIALS.get(ax) if hasattr(ax, "has_data") and ax.has_data() else None
+    if earlier is None:
+        return Dial(period, axis)
+    if earlier.period != period:
+        raise ValueError(
+            f"ax holds a plot with a period of {earlier.period:g}, but this one has "
+            f"{period:g}, so their densities are in different units. Fit both with one "
+            "period, or use other axes."
+        )
+    return Dial(period, earlier.kind if axis is None else axis)
 
 
 class Frame(ABC):
@@ -72,6 +88,7 @@ class StraightFrame(Frame):
 
     def __init__(self, ax: Any, dial: Dial, origin: float, is_given: bool) -> None:
         self.ax, self.dial = get_axes(ax), dial
+        _DIALS[self.ax] = dial
         low, high = self.ax.get_xlim()
         # An overlay must be cut where the plot below it was.
         is_overlay = self.ax.has_data() and np.isclose(high - low, dial.period)
@@ -114,6 +131,7 @@ class RoundFrame(Frame):
         self, ax: Any, dial: Dial, origin: float, sector: float | None = None
     ) -> None:
         self.ax, self.dial, self.origin = get_axes(ax, "polar"), dial, origin
+        _DIALS[self.ax] = dial
         self.scale, self._sector = TWO_PI / dial.turn, sector
         self.ax.set_yscale("function", functions=(_signed_root, _signed_square))
 

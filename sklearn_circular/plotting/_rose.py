@@ -10,9 +10,8 @@ from sklearn_circular._checks import check_period
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.plotting._canvas import Style, pick_colour, qualified, styled
 from sklearn_circular.plotting._curves import curve_of_estimator
-from sklearn_circular.plotting._dial import Dial
 from sklearn_circular.plotting._estimators import last_step
-from sklearn_circular.plotting._frames import RoundFrame
+from sklearn_circular.plotting._frames import RoundFrame, dial_for
 from sklearn_circular.plotting._histogram import histogram
 from sklearn_circular.plotting._records import Records
 
@@ -114,7 +113,7 @@ class RoseDisplay:
             The display, drawn.
         """
         records = Records.read(X, sample_weight, check_period(period))
-        display = cls._from_records(records, bins, axis)
+        display = cls._from_records(records, bins, axis, ax)
         return display.plot(ax, axis=axis, name=name, **kwargs)
 
     @classmethod
@@ -151,15 +150,17 @@ class RoseDisplay:
         estimator, X = last_step(estimator, X)
         distribution = curve_of_estimator(estimator).distribution
         records = Records.read_for(estimator, X, sample_weight)
-        display = cls._from_records(records, bins, axis)
+        display = cls._from_records(records, bins, axis, ax)
         edges = display.bin_edges
         display.probabilities = distribution.probability(edges[:-1], edges[1:])
         return display.plot(ax, axis=axis, name=name, **kwargs)
 
     @classmethod
-    def _from_records(cls, records: Records, bins: Any, axis: str | None) -> Self:
+    def _from_records(
+        cls, records: Records, bins: Any, axis: str | None, ax: Any
+    ) -> Self:
         period = records.period
-        sectors = histogram(records, bins, Dial(period, axis), is_rose=True)
+        sectors = histogram(records, bins, dial_for(ax, period, axis), is_rose=True)
         return cls(
             *sectors, period=period, n_missing=records.missing, origin=records.origin
         )
@@ -192,7 +193,9 @@ class RoseDisplay:
             The display.
         """
         widths, total = np.diff(self.bin_edges), self.counts.sum()
-        frame = RoundFrame(ax, Dial(self.period, axis), self.origin, widths.mean())
+        frame = RoundFrame(
+            ax, dial_for(ax, self.period, axis), self.origin, widths.mean()
+        )
         self.ax_, self.figure_ = frame.ax, frame.ax.figure
         colour = pick_colour(self.ax_, bar_kwargs)
 
@@ -201,7 +204,8 @@ class RoseDisplay:
             label = name or "Data"
         if self.n_missing:
             percent = 100 * self.n_missing / (self.n_missing + total)
-            label = f"{label}\n({percent:.{2 if percent < 10 else 3}g}% missing)"
+            cause = "calm or missing" if frame.dial.kind == "compass" else "missing"
+            label = f"{label}\n({percent:.{2 if percent < 10 else 3}g}% {cause})"
         style = styled(
             bar_kwargs,
             color=colour,
