@@ -102,9 +102,27 @@ def check_finite(angles: FloatArray, *, allow_nan: bool) -> None:
         )
 
 
+def _are_converted(angles: FloatArray, period: float) -> bool:
+    """Tell if angles, read as radians, are whole seconds of a week's turn.
+
+    So are all compass points, tenths of degrees and clock times; others hardly ever.
+    """
+    seconds = np.append(angles, period) * (7 * 86400 / TWO_PI)
+    is_whole = np.abs(seconds - seconds.round()) < 1e-7
+    return bool(is_whole[:-1].all() and seconds[:-1].round().any() and not is_whole[-1])
+
+
 def warn_if_not_radians(angles: FloatArray, period: float, stacklevel: int = 2) -> None:
-    """Warn about data that seem to be in another unit than the default period's."""
+    """Warn about data that seem to be in another unit than the period's."""
     largest = np.abs(angles).max()
+    if period >= 7 and 0 < largest < TWO_PI and _are_converted(angles[:1000], period):
+        warnings.warn(
+            "X seems to hold round degrees or times that were turned into radians, "
+            f"but period is {period:g}. Give AngleEncoder the same period as the "
+            "estimator, or leave both at the default for radians.",
+            UserWarning,
+            stacklevel=stacklevel + 1,
+        )
     if period != TWO_PI or not TWO_PI < largest < 10_000:
         return
     # Radians that were rotated and not wrapped reach two turns, but are not whole.

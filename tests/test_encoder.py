@@ -411,3 +411,18 @@ def test_a_stored_encoder_still_works():
     assert_allclose(clone(encoder).fit_transform(X), expected)
     assert encoder.inverse_transform(expected)[0, 0] == "E"
     assert encoder.get_feature_names_out().tolist() == ["wind", "date"]
+
+
+def test_whole_degrees_come_back_whole():
+    encoder, degrees = AngleEncoder("degrees"), np.arange(-10, 350)[:, None]
+    back = encoder.inverse_transform(encoder.fit_transform(degrees))
+    assert_array_equal(back, degrees % 360)
+
+
+@pytest.mark.parametrize(
+    ("records", "period"), [(["W", "NW", "SW"], 360), (["0:07", "7:31", "23:00"], 24)]
+)
+def test_a_period_that_only_the_estimator_has_is_reported(records, period):
+    with pytest.warns(UserWarning, match="Give AngleEncoder the same period"):
+        make_pipeline(AngleEncoder(), VonMisesMixture(period=period)).fit(records)
+    VonMisesMixture(period=period).fit([0, 1, 2.5, 6])  # small angles are no cause

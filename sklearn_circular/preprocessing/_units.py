@@ -78,7 +78,7 @@ def settle_unit(column: Column, kinds: IntArray, given: str, learnt: str) -> str
             "A bare number does not show its unit. Pass unit='degrees', 'radians', "
             "'hours' (19.5), 'hhmm' (1930) or 'datetime' (20200403), or list it in "
             "missing_values if it stands for no value. Multiply fractions of a day by "
-            "24 to get hours.",
+            "24 to get hours, and numbers of sectors by their width in degrees.",
         )
     has_unit = (kinds != MISSING) & (kinds != NUMBER)
     if given != "auto":
@@ -232,6 +232,8 @@ def from_angles(
         if unit == "hhmm":
             hours, minutes = np.divmod(np.rint(parts) % turn, 60)
             parts, turn = 100 * hours + minutes, 2400
+        elif unit != "radians":
+            parts = parts.round(12) % turn  # so that whole numbers come back whole
         written = np.full(len(angles), np.nan)
         written[is_given] = np.where(avoid_zero & (parts == 0), turn, parts)
     return written
