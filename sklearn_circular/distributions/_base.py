@@ -25,7 +25,7 @@ from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._sphere import SphereDensity
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Distribution(ABC):
     """A distribution of angles or unit vectors. Subclasses are frozen dataclasses."""
 
@@ -51,11 +51,36 @@ class Distribution(ABC):
     def _sphere(self) -> SphereDensity | None:
         return self._build_sphere()
 
+    def _fields(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
+
+    def _set_fields(self, **values: Any) -> None:
+        """Store checked arguments. Arrays must be copies, and become read-only."""
+        for value in values.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        self.__dict__.update(values)
+
+    def _key(self) -> tuple[Any, ...]:
+        return tuple(
+            (v.shape, *v.ravel().tolist()) if isinstance(v, np.ndarray) else v
+            for v in self._fields().values()
+        )
+
+    # A dataclass's own comparison fails on arrays, so one that has any sets eq=False.
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
     def __getstate__(self) -> dict[str, Any]:
-        return stamp({f.name: getattr(self, f.name) for f in dataclasses.fields(self)})
+        return stamp(self._fields())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(unstamp(state))
+        self._set_fields(**unstamp(state))
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
         """Return the log of the density.

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +65,7 @@ def _distinct(points: FloatArray, values: FloatArray) -> IntArray:
 
 
 @exported_from("sklearn_circular.distributions")
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class LogSpline(Distribution):
     """A density whose log is a spline through given values, up to a constant.
 
@@ -116,31 +115,13 @@ class LogSpline(Distribution):
                 f"{heights.shape}."
             )
         dimension = 2 if places.ndim == 1 else places.shape[1]
-        self.__dict__.update(
+        self._set_fields(
             knots=places,
             values=heights,
             order=check_order(order, dimension),
             period=check_period(period) if places.ndim == 1 else TWO_PI,
         )
-        self._freeze()
-        self._distinct()
-
-    def _freeze(self) -> None:
-        self.knots.flags.writeable = self.values.flags.writeable = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        self._freeze()
-
-    def _key(self) -> tuple[Any, ...]:
-        numbers = *self.knots.ravel().tolist(), *self.values.tolist()
-        return self.knots.shape, self.order, self.period, *numbers
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, LogSpline) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
+        self._distinct()  # raises if knots clash
 
     def _distinct(self) -> tuple[FloatArray, FloatArray]:
         """Return distinct knots, as radians or unit vectors, and their values."""

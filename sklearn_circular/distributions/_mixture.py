@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +17,7 @@ from sklearn_circular.distributions._sphere import SphereDensity, SphereMixture
 
 
 @exported_from("sklearn_circular.distributions")
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class Mixture(Distribution):
     """A weighted sum of distributions, of any families.
 
@@ -78,24 +77,7 @@ class Mixture(Distribution):
             )
         # Weights that sum to one but for rounding are kept to the last digit.
         shares = shares / (1 if abs(shares.sum() - 1) < 1e-15 else shares.sum())
-        shares.flags.writeable = False
-        self.__dict__.update(
-            components=components, weights=shares, period=periods.pop()
-        )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        self.weights.flags.writeable = False
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Mixture)
-            and self.components == other.components
-            and np.array_equal(self.weights, other.weights)
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.components, *self.weights))
+        self._set_fields(components=components, weights=shares, period=periods.pop())
 
     def _build_sphere(self) -> SphereDensity | None:
         parts = [c._sphere for c in self.components if c._sphere is not None]

@@ -29,10 +29,11 @@ class Parametric(Distribution):
     def __post_init__(self) -> None:
         for parameter in self._parameters:
             name = parameter.name
-            self.__dict__[name] = check_real(
+            value = check_real(
                 getattr(self, name), name, parameter.lower, parameter.upper
             )
-        self.__dict__["period"] = check_period(self._period)
+            self._set_fields(**{name: value})
+        self._set_fields(period=check_period(self._period))
 
     def _fastest_family(self) -> Family:
         """Name a cheaper kernel, where one gives the same density."""

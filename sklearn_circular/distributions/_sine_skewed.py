@@ -103,7 +103,7 @@ class SineSkewed(Parametric):
                 f"period is {self.period}, but the base's is {self.base._period}. Pass "
                 "the period to the base."
             )
-        self.__dict__.update(
+        self._set_fields(
             skewness=check_real(self.skewness, "skewness", -1, 1),
             harmonic=check_integer(self.harmonic, "harmonic", 1, MAX_HARMONIC),
             period=self.base._period,

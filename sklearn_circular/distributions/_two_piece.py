@@ -143,7 +143,7 @@ class TwoPiece(Parametric):
         )
 
     def __post_init__(self) -> None:
-        self.__dict__["weight"] = check_weight(self.weight)
+        self._set_fields(weight=check_weight(self.weight))
         for side in self._family.shape[1:] if self.unimodal else ():
             name = f"{side.name}, unless unimodal=False,"
             check_real(getattr(self, side.name), name, side.lower, side.upper)

@@ -1,7 +1,6 @@
 """The von Mises-Fisher distribution."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -112,7 +111,7 @@ class FisherDensity(SphereDensity):
 
 
 @exported_from("sklearn_circular.distributions")
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class VonMisesFisher(Distribution):
     """The von Mises-Fisher distribution of unit vectors, in any dimension.
 
@@ -141,27 +140,12 @@ class VonMisesFisher(Distribution):
     concentration: float
 
     def __init__(self, location: ArrayLike, concentration: float) -> None:
-        self.__dict__.update(
+        self._set_fields(
             location=check_location(location, "location", None),
             concentration=check_real(
                 concentration, "concentration", 0, CONCENTRATION.upper
             ),
         )
-        self.location.flags.writeable = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        self.location.flags.writeable = False
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, VonMisesFisher)
-            and self.concentration == other.concentration
-            and np.array_equal(self.location, other.location)
-        )
-
-    def __hash__(self) -> int:
-        return hash((*self.location, self.concentration))
 
     def fisher_information(self) -> FloatArray:
         """Return the expected information of one observation.
