@@ -18,7 +18,7 @@ from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._refit import Refitter
 from sklearn_circular._mixture._wrapper import seeded_clone
 from sklearn_circular._typing import Seed
-from sklearn_circular.inference import _information
+from sklearn_circular.inference import _regularity
 from sklearn_circular.inference._contrasts import Values, contrasts
 from sklearn_circular.inference._group_evidence import weigh_groups
 from sklearn_circular.inference._problem import Problem, check_level, check_mixture
@@ -188,18 +188,11 @@ def _fit_group(
 
 
 def _is_regular(pooled: Problem) -> bool:
-    model, table = pooled.model, pooled.table
-    if not _information.is_smooth(model, table) or _information.count_bounds(
-        model, table
-    ):
-        return False
-    climber, x = (
-        _information.unlimited_climber(model, pooled.sample),
-        model.to_variables(table),
+    return (
+        _regularity.is_smooth(pooled.model, pooled.table)
+        and not _regularity.is_on_an_edge(pooled)
+        and _regularity.is_identified(pooled.model, pooled.table, pooled.sample)
     )
-    is_at_limit = model.is_at_limit(model.widths(table), pooled.estimator._min_width)
-    covariance = _information.invert(climber.information(x), model)
-    return covariance is not None and not is_at_limit.any()
 
 
 def _make_trial(pooled: Problem, resamplers: Sequence[RowResampler]) -> Trial:

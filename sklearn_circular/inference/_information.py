@@ -1,13 +1,11 @@
-"""Information about a model's variables, and whether the usual theory holds there."""
+"""Information about a model's variables: observed, expected and inverted."""
 
 import numpy as np
 from scipy.linalg import null_space
 
-from sklearn_circular import _kernels
 from sklearn_circular._angles import wrap
 from sklearn_circular._fitting import Climber, Model, Sample
-from sklearn_circular._kernels import ANCHOR_COLUMN, SHAPE_COLUMN, WEIGHT_COLUMN
-from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._density import Density
 
 # The information is singular if, scaled to a unit diagonal, it has an eigenvalue below
@@ -74,43 +72,3 @@ def invert(information: FloatArray, model: Model) -> FloatArray | None:
     if values.min(initial=1) < _SINGULAR:
         return None
     return (free @ vectors / values) @ (free @ vectors).T
-
-
-def is_on_bound(model: Model, x: FloatArray, tolerance: float = 1e-7) -> BoolArray:
-    """Mark the variables at an end of their range."""
-    return np.minimum(x - model.lower, model.upper - x) < tolerance * model.strides
-
-
-def count_bounds(model: Model, table: FloatArray, tolerance: float = 1e-7) -> int:
-    """Count the variables on a bound, and the shapes on the rim of what is valid."""
-    can_reshape = np.isnan(model.fixed[: model.n_components, model.shape_columns])
-    is_on_rim = can_reshape.any(axis=1) & (model.slacks(table) < 100 * tolerance)
-    is_bound = is_on_bound(model, model.to_variables(table), tolerance)
-    return int(is_bound.sum() + is_on_rim.sum())
-
-
-def has_rough_peak(model: Model, table: FloatArray) -> bool:
-    """Say whether a free anchor has a cusp or a jump, where there is no curvature."""
-    is_sharp = model.family.is_sharp(table[:, SHAPE_COLUMN:])
-    return bool((is_sharp & model.anchor_rates.any(axis=1))[: model.n_components].any())
-
-
-def is_smooth(model: Model, table: FloatArray) -> bool:
-    """Say whether the model has no whole numbers, and no free origin at a jump.
-
-    A density that falls to zero at its origin as a power of 1 or less counts too:
-    its information is infinite.
-    """
-    if model.is_integer.any():
-        return False
-    if not model.family.has_jumps:
-        return True
-    ends = np.array([-2e-8, -1e-8, 1e-8, 2e-8])
-    for row in np.flatnonzero(
-        np.isnan(model.fixed[: model.n_components, ANCHOR_COLUMN])
-    ):
-        logs = _kernels.log_kernel(model.forms[row], table[row, SHAPE_COLUMN:], ends)
-        power = min(logs[0] - logs[1], logs[3] - logs[2]) / np.log(2)
-        if power < 1 + 1e-6 and table[row, WEIGHT_COLUMN] > 1e-9:
-            return False
-    return True

@@ -10,8 +10,9 @@ from scipy import stats
 from sklearn_circular._checks import check_option
 from sklearn_circular._fitting import Sample
 from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular.inference._events import require_comparable
 from sklearn_circular.inference._nesting import embed
-from sklearn_circular.inference._problem import Problem, require_comparable
+from sklearn_circular.inference._problem import Problem
 from sklearn_circular.inference._results import HypothesisTest
 from sklearn_circular.inference._simulation import Simulation, Trial
 

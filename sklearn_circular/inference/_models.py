@@ -15,7 +15,8 @@ from sklearn_circular._log_spline._estimator import LogSplineDensity
 from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._sphere_estimator import SphereEstimator
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.inference._problem import Events, require_comparable
+from sklearn_circular.inference._events import Events, require_comparable
+from sklearn_circular.inference._problem import LOOK_INSIDE
 from sklearn_circular.inference._results import ModelComparison
 
 
@@ -88,7 +89,7 @@ def _measure(
             f"{name} must be a model of unit vectors, as another one is; got "
             f"{named[name]!r}. Compare models of angles on their own."
         )
-    events = [Events.of(fit, X, sample_weight, name) for name, fit in of_angles.items()]
+    events = [Events(fit, X, sample_weight, name) for name, fit in of_angles.items()]
     for other in events[1:]:
         require_comparable(events[0], other)
     means, counts = zip(
@@ -108,8 +109,7 @@ def _unwrap(model: object, name: str) -> Any:
     if not isinstance(model, AngleEstimator | SphereEstimator):
         raise InvalidTypeError(
             f"{name} must be a mixture or another density from sklearn_circular; got "
-            f"{model!r}. Of a Pipeline pass the last step, and of a search its "
-            "best_estimator_."
+            f"{model!r}. {LOOK_INSIDE}"
         )
     check_is_fitted(model)
     return model

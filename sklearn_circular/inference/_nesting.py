@@ -8,7 +8,7 @@ from sklearn_circular._angles import TWO_PI
 from sklearn_circular._fitting import LocalSearch, Model, Sample, find_best_fit
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._density import Density
-from sklearn_circular.inference import _information
+from sklearn_circular.inference import _information, _regularity
 from sklearn_circular.inference._problem import Problem
 
 # Two densities are the same if their Kullback-Leibler divergence is below this. It
@@ -43,16 +43,13 @@ def embed(restricted: Problem, full: Problem) -> Embedding | None:
             return None
         found.append(copy)
 
-    matrix = _information.unlimited_climber(model, sample).information(
-        model.to_variables(found[1])
-    )
     is_regular = (
-        _information.invert(matrix, model) is not None
-        and _information.is_smooth(model, found[0])
-        and _information.is_smooth(restricted.model, restricted.table)
+        _regularity.is_identified(model, found[1], sample)
+        and _regularity.is_smooth(model, found[0])
+        and _regularity.is_smooth(restricted.model, restricted.table)
     )
     # Both are on a bound only if the restriction puts them there, not chance.
-    n_bounds = min(_information.count_bounds(model, table, 1e-4) for table in found)
+    n_bounds = min(_regularity.count_bounds(model, table, 1e-4) for table in found)
     return Embedding(found[0], is_regular, n_bounds)
 
 

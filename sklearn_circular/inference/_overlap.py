@@ -15,6 +15,7 @@ from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._kde._estimator import CircularKDE
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._base import Distribution
+from sklearn_circular.inference._problem import LOOK_INSIDE
 
 # The area between two crossings that a grid misses falls eightfold with each halving.
 _N_HALVINGS = 8
@@ -84,8 +85,7 @@ def _read(source: object, name: str) -> tuple[Predictor, FloatArray, float]:
         raise InvalidTypeError(
             f"{name} must be a fitted estimator or a distribution from "
             f"sklearn_circular; got {type(source).__name__}. Fit CircularKDE to raw "
-            "angles first. Of a Pipeline pass the last step, and of a search its "
-            "best_estimator_."
+            f"angles first. {LOOK_INSIDE}"
         )
     if fitted._sphere is not None:
         raise InvalidTypeError(

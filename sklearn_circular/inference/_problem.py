@@ -1,15 +1,12 @@
 """A fitted estimator together with data, as the engine sees them."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import _kernels
-from sklearn_circular._angle_estimator import AngleEstimator
-from sklearn_circular._angles import to_radians
 from sklearn_circular._bootstrap._resampling import ParametricResampler
 from sklearn_circular._bootstrap._tallies import AngleTally
 from sklearn_circular._checks import InvalidTypeError, check_real
@@ -18,6 +15,9 @@ from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._wrapper import MixtureWrapper, not_a_mixture
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray
+from sklearn_circular.inference._events import Events
+
+LOOK_INSIDE = "Of a Pipeline pass the last step, and of a search its best_estimator_."
 
 
 def check_mixture(estimator: object, name: str = "estimator") -> BaseMixture:
@@ -31,8 +31,7 @@ def check_mixture(estimator: object, name: str = "estimator") -> BaseMixture:
             "compare_models to choose a model."
         )
     if not isinstance(estimator, BaseMixture):
-        hint = "Of a Pipeline pass the last step, and of a search its best_estimator_."
-        raise not_a_mixture(estimator, name, hint)
+        raise not_a_mixture(estimator, name, LOOK_INSIDE)
     return estimator
 
 
@@ -41,7 +40,7 @@ def check_level(confidence_level: object) -> float:
     return check_real(confidence_level, "confidence_level", 0, 1, exclusive=True)
 
 
-class Problem:
+class Problem(Events):
     """The likelihood of a fitted estimator's model, for some rows."""
 
     def __init__(
@@ -51,27 +50,21 @@ class Problem:
         sample_weight: ArrayLike | None,
         name: str = "estimator",
     ) -> None:
-        self.name = name
         self.estimator = fitted = check_mixture(estimator, name)
         check_is_fitted(fitted)
-        self.layout, self.recording = fitted._make_layout(), fitted._recording()
-        self.model, self.period = self.layout.model, fitted.distribution_.period
-        self.density = fitted.distribution_._density
-        self.table = self.density.table
+        self.layout, self.density = fitted._make_layout(), fitted.distribution_._density
+        self.model, self.table = self.layout.model, self.density.table
         if (
             list(fitted.params_) != self.layout.keys
             or len(self.table) != len(self.model.forms)
             or fitted.n_parameters_ != self.model.n_parameters
-            or self.period != self.layout.period
+            or fitted._fitted_period() != self.layout.period
         ):
             raise ValueError(
                 f"The arguments of {name} have changed since it was fitted. Fit it "
                 "again."
             )
-        self.rows = fitted._read_rows(X, sample_weight)
-        self.total = self.rows.total
-        self.radians = to_radians(self.rows.angles, self.period)
-        self.sample = self.recording.sample(self.radians, self.rows.weights)
+        super().__init__(fitted, X, sample_weight, name)
 
     def value_of(self, table: FloatArray, sample: Sample) -> float:
         """Return the engine's mean log-likelihood."""
@@ -113,45 +106,3 @@ class Problem:
         """Return a source of samples like this one, drawn from the fit."""
         tally = AngleTally(self.radians, self.rows.weights, self.recording)
         return ParametricResampler(tally, self.estimator.distribution_)
-
-
-class Events(NamedTuple):
-    """The points or bins that some rows are to a fitted density of angles."""
-
-    name: str
-    period: float
-    sample: Sample
-
-    @classmethod
-    def of(
-        cls,
-        fitted: AngleEstimator,
-        X: ArrayLike,
-        sample_weight: ArrayLike | None,
-        name: str,
-    ) -> "Events":
-        """Read rows as an estimator does."""
-        rows, period = fitted._read_rows(X, sample_weight), fitted._fitted_period()
-        radians = to_radians(rows.angles, period)
-        return cls(name, period, fitted._recording().sample(radians, rows.weights))
-
-
-def require_comparable(first: Problem | Events, second: Problem | Events) -> None:
-    """Raise unless two likelihoods are of the same events."""
-    ours, theirs = first.sample, second.sample
-    if first.period != second.period:
-        cause = "have different periods"
-    elif (
-        (ours.reaches is None) != (theirs.reaches is None)
-        or len(ours) != len(theirs)
-        or not np.isclose(
-            ours.log_measure(first.period), theirs.log_measure(first.period), rtol=1e-9
-        )
-    ):
-        cause = "group the rows differently"
-    else:
-        return
-    raise ValueError(
-        f"{first.name} and {second.name} {cause}, so their likelihoods cannot be "
-        "compared. Fit both with the same period, resolution and bin_edges."
-    )

@@ -12,8 +12,8 @@ from sklearn_circular._checks import check_finite_array, check_integer, check_op
 from sklearn_circular._fitting import Fit, find_best_fit
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, Layout
 from sklearn_circular.distributions._family import WEIGHT
-from sklearn_circular.inference._information import is_smooth
 from sklearn_circular.inference._problem import Problem, check_level
+from sklearn_circular.inference._regularity import is_smooth
 from sklearn_circular.inference._results import ProfileLikelihood
 
 # The walk aims at steps of this much in the signed root of twice the drop.

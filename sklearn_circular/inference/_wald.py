@@ -10,7 +10,7 @@ from sklearn_circular._angles import wrap
 from sklearn_circular._checks import check_option
 from sklearn_circular._fitting import Climber
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.inference import _information
+from sklearn_circular.inference import _information, _regularity
 from sklearn_circular.inference._problem import Problem, check_level
 
 
@@ -66,7 +66,7 @@ def wald_intervals(
     multiple = ndtri((1 + check_level(confidence_level)) / 2)
     problem = Problem(estimator, X, sample_weight)
     model, layout = problem.model, problem.layout
-    if not _information.is_smooth(model, problem.table):
+    if not _regularity.is_smooth(model, problem.table):
         raise ValueError(
             "This model has whole-number parameters, or a density that is too steep at "
             "its origin, so it has no information matrix. Use profile_likelihood or "
@@ -82,10 +82,7 @@ def wald_intervals(
             "or tie a parameter, use fewer components, or use profile_likelihood or "
             "BootstrapCI."
         )
-    is_at_limit = model.is_at_limit(
-        model.widths(problem.table), problem.estimator._min_width
-    )
-    if _information.count_bounds(model, problem.table) or is_at_limit.any():
+    if _regularity.is_on_an_edge(problem):
         warnings.warn(
             "An estimate is on a bound, where it is not normally distributed, so Wald "
             "intervals may not cover. Use profile_likelihood or BootstrapCI.",
@@ -117,7 +114,7 @@ def _information_at(
         return climber, climber.information(x)
 
     problem.require_maximum()
-    if sample.reaches is None and _information.has_rough_peak(model, problem.table):
+    if sample.reaches is None and _regularity.has_rough_peak(model, problem.table):
         raise ValueError(
             "A component has a peak so sharp that the observed curvature in its "
             "location is singular or means nothing. Pass information='expected', or "
