@@ -1,5 +1,6 @@
 """Diagnostic displays, maps, and what all displays refuse."""
 
+import copy
 import subprocess
 import sys
 
@@ -209,6 +210,12 @@ def test_model_size_shows_the_prior_as_it_was_cut(unknown_size, fitted_spline):
         assert_allclose(heights, [np.mean(fit.posterior_[key] == k) for k in sizes])
         assert sum(heights) == pytest.approx(1)
     assert len(legend(display)) == 4
+
+
+def test_model_size_shows_the_prior_of_the_fit(fitted_spline):
+    changed = copy.copy(fitted_spline).set_params(n_knots_prior=stats.poisson(20))
+    before, after = map(ModelSizeDisplay.from_estimator, (fitted_spline, changed))
+    assert_allclose(after.prior, before.prior)
 
 
 def test_map_has_the_density_and_points_and_no_streak():

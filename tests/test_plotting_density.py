@@ -147,6 +147,14 @@ def test_grouped_posterior_is_a_density_with_the_scored_bin_probabilities(family
         assert area(grid, np.interp(grid, x, y)) == pytest.approx(expected, rel=2e-3)
 
 
+def test_components_of_a_posterior_have_their_mean_weights():
+    fit = posterior(two_peaks(background=True), X, n_draws=50)
+    display = DensityDisplay.from_estimator(fit, band=False)
+    weights = np.dstack([fit.posterior_[k] for k in ("weights", "background_weight")])
+    areas = [area(display.angles, part) for part in display.components]
+    assert_allclose(areas, weights.mean(axis=(0, 1)), atol=1e-4)
+
+
 def test_months_are_the_bins():
     sids = load_sids()
     data = {"X": sids.data, "sample_weight": sids.sample_weight}

@@ -1,6 +1,8 @@
 """The continuous density of any estimator of angles, and a grid that follows it."""
 
-import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +10,9 @@ import numpy as np
 from sklearn_circular import BayesianMixture
 from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions import LogSpline, Mixture, SineSkewed
-from sklearn_circular.plotting._estimators import point_fit
+from sklearn_circular.distributions import LogSpline, Mixture
+from sklearn_circular.plotting._estimators import ANGLE_KEYS, point_fit
+from sklearn_circular.plotting._posterior import PredictiveDensity
 
 _N_EVEN_STEPS = 720
 _LEVELS = np.linspace(0, 1, 33)[1:-1]
@@ -19,22 +22,27 @@ _TOLERANCE = 3e-4
 _FINEST_STEP = 1e-10
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class Curve:
-    """A distribution of angles, its weighted components, and where to evaluate them."""
+    """A distribution of angles, where to evaluate it, and its weighted components."""
 
     distribution: Any
-    components: list[tuple[float, Any]]
     angles: FloatArray  # ascending from 0 to the period
+    # Gives a row for each component. It is costly, and not every plot needs it.
+    components: Callable[[FloatArray], FloatArray] | None = None
 
 
 def curve_of_distribution(distribution: Any) -> Curve:
     """Follow a distribution of angles."""
-    components = []
-    if isinstance(distribution, Mixture):
-        pairs = zip(distribution.weights, distribution.components, strict=True)
-        components = list(pairs)
-    return Curve(distribution, components, _refine(distribution, _marks(distribution)))
+    angles = _refine(distribution, _marks(distribution))
+    if not isinstance(distribution, Mixture):
+        return Curve(distribution, angles)
+    return Curve(distribution, angles, partial(_components, distribution))
+
+
+def _components(mixture: Mixture, angles: FloatArray) -> FloatArray:
+    densities = np.array([part.pdf(angles) for part in mixture.components])
+    return mixture.weights[:, None] * densities
 
 
 def curve_of_estimator(estimator: Any) -> Curve:
@@ -83,46 +91,14 @@ def _refine(distribution: Any, marks: FloatArray) -> FloatArray:
 
 
 def _predictive_curve(posterior: BayesianMixture) -> Curve:
-    """Average the draws' densities, which ``score_samples`` hides for grouped rows."""
-    fit = posterior.estimator_
-    draws = {
-        key: values.reshape(-1, *values.shape[2:])
-        for key, values in posterior.posterior_.items()
-    }
-    template = fit.distribution_.components[0]
-    columns: list[tuple[float, Any]] = []
-    shapes = [key for key in fit.params_ if key != "weights"]
-    for k, weights in enumerate(draws["weights"].T):
-        if len(rows := np.flatnonzero(weights > 0)):
-            parts = [
-                _with_values(template, {key: draws[key][row, k] for key in shapes})
-                for row in rows
-            ]
-            columns.append((weights.mean(), Mixture(parts, weights[rows])))
-    if "background_weight" in draws:
-        uniform = fit.distribution_.components[-1]
-        columns.append((draws["background_weight"].mean(), uniform))
-    mean = Mixture([part for _, part in columns], [weight for weight, _ in columns])
-
-    places = draws["locations" if "locations" in draws else "origins"]
-    marks = np.append(_marks(fit.distribution_), np.nanquantile(places, _LEVELS))
-    angles = _refine(mean, marks)
-    # Quantiles and arcs of so many components would take minutes; a table's do not.
-    logs = mean.logpdf(angles[:-1]).clip(-700)
+    mean, draws = PredictiveDensity(posterior), posterior.posterior_
+    places = next(draws[key] for key in ANGLE_KEYS if key in draws)
+    marks = _marks(posterior.estimator_.distribution_)
+    angles = _refine(mean, np.append(marks, np.nanquantile(places, _LEVELS)))
+    # A table of the density has a distribution's quantiles and arcs.
+    logs = np.log(mean.pdf(angles[:-1]).clip(1e-300))
     table = LogSpline(angles[:-1], logs, order=0, period=mean.period)
     # Draws with different numbers of components share no labels.
-    return Curve(table, [] if "n_components" in draws else columns, angles)
-
-
-def _with_values(component: Any, values: dict[str, float]) -> Any:
-    """Return a component of the same family, given values by the keys of params_."""
-    if isinstance(component, SineSkewed):
-        base = _with_values(component.base, values)
-        return dataclasses.replace(component, base=base, skewness=values["skewness"])
-    changes = {
-        field.name: values[key]
-        for field in dataclasses.fields(component)
-        for key in (field.name, f"{field.name}s")
-        if key in values
-    }
-    return dataclasses.replace(component, **changes)
+    if "n_components" in draws:
+        return Curve(table, angles)
+    return Curve(table, angles, mean.components)

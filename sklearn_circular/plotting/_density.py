@@ -209,10 +209,9 @@ class DensityDisplay:
     @classmethod
     def _from_curve(cls, curve: _curves.Curve, components: bool, shade: Any) -> Self:
         display = cls(curve.angles, curve.distribution.pdf(curve.angles))
-        if check_flag(components, "components") and len(curve.components) > 1:
-            display.components = np.array(
-                [weight * part.pdf(curve.angles) for weight, part in curve.components]
-            )
+        if check_flag(components, "components") and curve.components is not None:
+            parts = curve.components(curve.angles)
+            display.components = parts if len(parts) > 1 else None
         if isinstance(shade, Real):
             mass = check_real(shade, "shade (a probability)", 0, 1, exclusive=True)
             display.arcs = curve.distribution.highest_density_arcs(mass)

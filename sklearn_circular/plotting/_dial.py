@@ -95,9 +95,8 @@ class Dial:
             return np.linspace(0, self.period, 8), _DAYS.split()
         if self.kind != "calendar":
             return None
-        return np.append(
-            np.divide(_MONTH_STARTS, 365.25), 1
-        ) * self.period, _MONTHS.split()
+        shares = np.append(np.divide(_MONTH_STARTS, 365.25), 1)
+        return shares * self.period, _MONTHS.split()
 
     @property
     def divisions(self) -> tuple[int, ...]:

@@ -8,9 +8,10 @@ import numpy as np
 
 from sklearn_circular._angles import wrap
 from sklearn_circular._checks import check_integer, check_option
+from sklearn_circular._grouping import check_grouping
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.plotting._dial import Dial
-from sklearn_circular.plotting._records import Records, close_edges
+from sklearn_circular.plotting._records import Records
 
 # A grid that is finer than this makes no visible ripple.
 _MOST_GRID_POINTS = 1440
@@ -24,7 +25,7 @@ def histogram(
 ) -> tuple[FloatArray, FloatArray]:
     """Return edges that span one period, and the weight between each two."""
     if not isinstance(bins, str | Integral):
-        edges = close_edges(bins, records.period)
+        edges = _given_edges(bins, records.period)
     elif not isinstance(bins, str):
         count = check_integer(bins, "bins", 2, 100_000)
         # Months and days begin at 0, whereas other labels stand on it.
@@ -42,6 +43,17 @@ def histogram(
             records = _with_evident_step(records, coarsest=records.period / 4)
             edges = _sectors(records, dial) if is_rose else _bins(records, dial)
     return edges, _count(records, edges)
+
+
+def _given_edges(bins: Any, period: float) -> FloatArray:
+    rule = "bins must be 'auto', a whole number, or edges like an estimator's"
+    try:
+        _, edges = check_grouping(None, bins, period)
+    except ValueError as error:
+        raise ValueError(f"{rule}. There, {error}") from None
+    if edges is None:
+        raise ValueError(f"{rule}; got None.")
+    return edges
 
 
 def _count(records: Records, edges: FloatArray) -> FloatArray:

@@ -3,16 +3,13 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy import stats
 
 from sklearn_circular import LogSplineDensity
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.plotting import _canvas
 from sklearn_circular.plotting._canvas import Style, qualified, styled
 from sklearn_circular.plotting._estimators import last_posterior
-
-# Both estimators cut their priors here.
-_LARGEST_SIZE = 100
+from sklearn_circular.plotting._posterior import size_prior
 
 
 class ModelSizeDisplay:
@@ -82,25 +79,21 @@ class ModelSizeDisplay:
         """
         fit = last_posterior(estimator)
         if isinstance(fit, LogSplineDensity):
-            counted, least, shares = "knots", 2, fit.n_knots_posterior_
-            law = stats.poisson(5) if fit.n_knots_prior is None else fit.n_knots_prior
-            remedy = None if fit.n_knots is None else "n_knots=None"
+            counted, shares, remedy = "knots", fit.n_knots_posterior_, "n_knots=None"
         else:
-            counted, least, shares = "components", 1, fit.n_components_posterior_
-            law = fit.n_components_prior
-            remedy = None if law else "n_components_prior=scipy.stats.poisson(5)"
-        if remedy:
+            counted, shares = "components", fit.n_components_posterior_
+            remedy = "n_components_prior=scipy.stats.poisson(5)"
+        prior = size_prior(fit)
+        if len(possible := np.flatnonzero(prior)) == 1:
             raise ValueError(
                 f"The number of {counted} was set, so it has no posterior. Fit with "
                 f"{remedy} to leave it unknown."
             )
-        sizes = np.arange(least, _LARGEST_SIZE + 1)
-        prior = law.pmf(sizes) / law.pmf(sizes).sum()
-        posterior = np.array([shares.get(size, 0.0) for size in sizes.tolist()])
         # Up to the largest size that was visited, and past the bulk of the prior.
-        last = max(max(shares) - least, int(np.searchsorted(prior.cumsum(), 0.99)))
-        shown = slice(last + 1)
-        display = cls(sizes[shown], posterior[shown], prior[shown], counted=counted)
+        last = max(*shares, int(np.searchsorted(prior.cumsum(), 0.99)))
+        sizes = np.arange(possible[0], last + 1)
+        posterior = np.array([shares.get(size, 0.0) for size in sizes.tolist()])
+        display = cls(sizes, posterior, prior[sizes], counted=counted)
         return display.plot(ax, name=name, **kwargs)
 
     def plot(

@@ -9,7 +9,8 @@ from sklearn.base import BaseEstimator
 
 from sklearn_circular import _input
 from sklearn_circular._angles import into_range
-from sklearn_circular._checks import check_finite_array, check_weights
+from sklearn_circular._checks import check_weights
+from sklearn_circular._grouping import check_grouping
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.plotting._estimators import point_fit
 
@@ -57,11 +58,8 @@ class Records:
     def read_for(cls, estimator: Any, X: Any, sample_weight: ArrayLike | None) -> Self:
         """Read rows with the period and the grouping of a fitted estimator."""
         fit = point_fit(estimator)
-        period, edges = fit.period, fit.bin_edges
-        edges = None if edges is None else close_edges(edges, period)
-        return cls.read(
-            X, sample_weight, period, resolution=fit.resolution, bin_edges=edges
-        )
+        step, edges = check_grouping(fit.resolution, fit.bin_edges, fit.period)
+        return cls.read(X, sample_weight, fit.period, resolution=step, bin_edges=edges)
 
     @property
     def commonest(self) -> float:
@@ -93,20 +91,3 @@ def fitted_range_start(estimator: Any) -> float:
     """Return where the range of an estimator's angles starts, as its draws show."""
     fit = point_fit(estimator)
     return range_start(fit.sample(1000, random_state=0)[0], fit.period)
-
-
-def close_edges(bins: ArrayLike, period: float) -> FloatArray:
-    """Return ascending edges that span one period, from edges like ``bin_edges``."""
-    edges = check_finite_array(bins, "bins")
-    if edges.ndim == 1 and len(edges) > 1:
-        # One fall is the seam, as in [315, 45, 135, 225].
-        edges = edges + period * np.cumsum(np.diff(edges, prepend=edges[0]) < 0)
-        end = edges[0] + period
-        is_closed = abs(edges[-1] - end) <= min(1e-5 * period, np.diff(edges)[-1] / 10)
-        edges = np.append(edges[:-1] if is_closed else edges, end)
-        if len(edges) > 2 and (np.diff(edges) > 0).all():
-            return edges
-    raise ValueError(
-        "bins must be 'auto', a whole number, or edges that rise at most once round "
-        f"the circle and make at least two bins; got {bins!r} with period={period:g}."
-    )

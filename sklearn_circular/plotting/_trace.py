@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import check_integer, check_option
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.plotting import _canvas
@@ -117,7 +118,7 @@ class TraceDisplay:
                 if key in ANGLE_KEYS and is_sphere:
                     units[label] = "(degrees from median)"
                 elif key in (*ANGLE_KEYS, "circular_stds"):
-                    period = 2 * np.pi if is_sphere else point_fit(fit).period
+                    period = TWO_PI if is_sphere else point_fit(fit).period
                     units[label] = Dial(period).unit_note
                     periods |= {label: period} if key in ANGLE_KEYS else {}
         if keys is None:
