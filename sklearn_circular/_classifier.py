@@ -42,7 +42,8 @@ class DensityClassifier(ClassifierMixin, MetaEstimatorMixin, StampedEstimator):
         The probability of each class, in the order of ``classes_`` or by label. None
         takes their shares of the training rows.
     random_state : int, RandomState or Generator, default=None
-        Seeds the clones, unless the estimator has a seed of its own.
+        Seeds the clones, and any estimators inside them, unless they have a seed of
+        their own.
 
     Attributes
     ----------
@@ -137,8 +138,10 @@ class DensityClassifier(ClassifierMixin, MetaEstimatorMixin, StampedEstimator):
         self, X: Any, rows: IntArray, weights: FloatArray | None, label: Any, seed: int
     ) -> Any:
         density = clone(self.estimator)
-        if density.get_params().get("random_state", seed) is None:
-            density.set_params(random_state=seed)
+        # Those inside a search or a pipeline count too.
+        for name, value in density.get_params().items():
+            if name.rpartition("__")[2] == "random_state" and value is None:
+                density.set_params(**{name: seed})
         params = {} if weights is None else {_weight_key(density): weights[rows]}
         try:
             return density.fit(

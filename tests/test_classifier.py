@@ -147,3 +147,10 @@ def test_bad_input_is_refused_and_leaves_no_fit(arguments, labels, message):
         model.fit(X, labels)
     with pytest.raises(NotFittedError):
         model.predict(X)
+
+
+def test_the_seed_reaches_inside_a_pipeline():
+    density = make_pipeline(FunctionTransformer(), VonMisesMixture())
+    fits = [DensityClassifier(density, random_state=0).fit(X, Y) for _ in range(2)]
+    (seed,) = {fit.estimators_[0][-1].random_state for fit in fits}
+    assert seed is not None
