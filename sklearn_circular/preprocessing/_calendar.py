@@ -29,8 +29,12 @@ def seconds_on_clock(time: datetime.time | datetime.datetime) -> float:
 
 def to_seconds(values: NDArray) -> FloatArray:
     """Convert NumPy's datetimes or durations, and make NaT NaN."""
-    if np.datetime_data(values.dtype)[0] in ("Y", "M", "generic"):
+    step = np.datetime_data(values.dtype)[0]
+    # NumPy cannot divide these by a second.
+    if step in ("Y", "M", "generic"):
         values = values.astype(f"{values.dtype.kind}8[s]")
+    elif step in ("ps", "fs", "as"):
+        values = values.astype(f"{values.dtype.kind}8[ns]")
     return (values - _EPOCH if values.dtype.kind == "M" else values) / _SECOND
 
 

@@ -21,9 +21,14 @@ _REGION = (
     r"/[a-z_/-]+"
 )
 _ZONE_NAME = "|".join([*_ZONE_NAMES.split(), _REGION])
+# Any words will do after an offset, as JavaScript writes. Alone, they may be "night".
+_ZONE_WORDS = (
+    r"(?:(?<=[+-]\d{4} .)[a-z ]+|(?:[a-z]+ )*"
+    r"(?:standard|summer|daylight|mean|universal|local|eastern|central|mountain|pacific))"
+)
 _ZONE = re.compile(
     rf"(?<![a-z])(?:(?:{_ZONE_NAME}) ?{_OFFSET}|(?P<offset>{_OFFSET})|{_ZONE_NAME})$"
-    rf"|[(\[](?:{_ZONE_NAME}|[a-z ]+ time|(?:utc|gmt){_OFFSET})[)\]]$"
+    rf"|[(\[](?:{_ZONE_NAME}|{_ZONE_WORDS} time|(?:utc|gmt){_OFFSET})[)\]]$"
 )
 _HALF_DAY = re.compile(
     r"(?<![a-z])(?:(?P<am>a\.? ?m|a|vorm)|(?P<pm>p\.? ?m|p|nachm)"
@@ -92,8 +97,12 @@ def _remove_zone(text: str, after_date: bool) -> tuple[str, str]:
     if not zone["offset"]:
         return _remove_zone(rest, after_date)[0], zone[0]  # as in +0100 (CET)
     # 10:00-11:00 and 10-11 may be spans of time, but 10:00:00-11:00 is not.
-    colons_needed = 2 if zone["offset"].startswith("-") else 1
-    is_offset = after_date or rest.count(":") >= colons_needed
+    is_minus = zone["offset"].startswith("-")
+    if after_date:
+        # File names write ten past six as 18-10.
+        is_offset = not (is_minus and len(rest) <= 2)
+    else:
+        is_offset = rest.count(":") > is_minus
     return (rest, zone[0]) if is_offset else (text, "")
 
 

@@ -31,7 +31,10 @@ class Column:
     def describe(self, row: int) -> str:
         """Return a value and its place, in words."""
         value = self.values[row]
-        shown = repr(str(value)) if isinstance(value, str) else str(value)
+        try:
+            shown = repr(str(value)) if isinstance(value, str) else str(value)
+        except ValueError:  # Python refuses to write thousands of digits
+            shown = "the huge number"
         if len(shown) > _LONGEST_SHOWN:
             shown = shown[:_LONGEST_SHOWN] + "..."
         place = f"{shown} in row {row}"

@@ -25,7 +25,7 @@ _EUROPEAN = {
     "w": "westen oeste ouest ovest west vest vast oes",
 }
 _ONLY_IN_COMPOUNDS = ("nor", "les", "es", "oes")
-_SEPARATORS = re.compile(r"[ ._-]")
+_SEPARATORS = re.compile(r"(?<=[a-z])[ ._-]+")
 _ENDING = re.compile(r"(?<=th|st)(?:erly|ern)$")
 _FOREIGN_INITIALS = re.compile(r"[nsewolzvj]{1,3}")
 

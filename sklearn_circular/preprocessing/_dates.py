@@ -2,18 +2,24 @@
 
 import datetime
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.preprocessing._calendar import seconds_at, to_seconds
+from sklearn_circular.preprocessing._calendar import (
+    place_in_cycle,
+    seconds_at,
+    to_seconds,
+)
 from sklearn_circular.preprocessing._clock import read_clock
 from sklearn_circular.preprocessing._kinds import (
     CORRECT_OR_DECLARE,
     DATE,
     DATETIME,
+    DAY,
     Reading,
     UnreadableError,
 )
@@ -36,10 +42,13 @@ _MONTH_NAMES = (
 _WEEKDAY = re.compile(
     r"(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\.?,? "
 )
-_WORD = r"(?P<month>[a-z]{3,})\.?"
+_WEEKDAY_NAMES = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
+_WORD = r"(?!deg)(?P<month>[a-z]{3,})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
 _YEAR = r"(?P<year>\d{4}|\d\d(?![:.]\d))(?!\d)"
 _GAP = r"(?: de | of |[.,]? |[-/.,])?"
+# A word before this is no month, though it may be like one: "mar" is also Tuesday.
+_WHOLE_DATE = r"\d\d?-\d\d-\d|\d\d? \d\d \d{4}"
 _DATES = [
     re.compile(pattern)
     for pattern in (
@@ -51,7 +60,7 @@ _DATES = [
         r"(?P<year>\d{4})年 ?(?P<month>\d\d?)月 ?(?P<day>\d\d?)日",
         rf"(?P<year>\d{{4}}){_GAP}{_WORD}{_GAP}{_DAY}(?!\d)",
         rf"{_DAY}{_GAP}{_WORD}{_GAP}{_YEAR}",
-        rf"{_WORD}{_GAP}{_DAY}(?!\d){_GAP}{_YEAR}",
+        rf"{_WORD}{_GAP}(?!{_WHOLE_DATE}){_DAY}(?!\d){_GAP}{_YEAR}",
     )
 ]
 # In 2020-04-03-05:00, the end may be the offset of a date with no time.
@@ -96,29 +105,24 @@ class DateReader:
 
     def read(self, text: str) -> Reading | None:
         """Read a date, with a time after it, before it or nowhere."""
-        if reading := self._read_date_first(text):
-            return reading
-        if weekday := _WEEKDAY.match(text):
-            text = text[weekday.end() :]
-        if match := _YEAR_LAST.fullmatch(text):
-            text = match.expand(r"\1 \3 \2")
-        if reading := self._read_date_first(text):
-            return reading
-        for gap in _AFTER_TIME.finditer(text):
-            time, date = text[: gap.start()], text[gap.end() :]
-            if ":" in time and (reading := self._read_date_first(f"{date} {time}")):
-                return reading
+        weekday = _WEEKDAY.match(text)
+        for arranged in _arrangements(text[weekday.end() :] if weekday else text):
+            for pattern in _DATES:
+                if (date := pattern.match(arranged)) and (rest := self._rest(date)):
+                    start = self._start_of_day(date)
+                    if weekday and self._cycle != "day" and len(date["year"]) == 4:
+                        _check_weekday(weekday[0], start)
+                    return rest[0], start + rest[1]
         return None
 
-    def _read_date_first(self, text: str) -> Reading | None:
-        for pattern in _DATES:
-            if not (date := pattern.match(text)):
-                continue
-            if date.end() == len(text):
-                return DATE, self._start_of_day(date)
-            gap = _BEFORE_TIME.match(text, date.end())
-            if gap and (time := self._time_of_day(text[gap.end() :])) is not None:
-                return DATETIME, self._start_of_day(date) + time
+    def _rest(self, date: re.Match[str]) -> Reading | None:
+        """Read what follows a date, as the kind of the whole and the time of day."""
+        text = date.string
+        if date.end() == len(text):
+            return DATE, 0
+        gap = _BEFORE_TIME.match(text, date.end())
+        if gap and (time := self._time_of_day(text[gap.end() :])) is not None:
+            return DATETIME, time
         return None
 
     def _time_of_day(self, text: str) -> float | None:
@@ -176,6 +180,26 @@ class DateReader:
         if "first" in date.groupdict():
             return self._dayfirst is not None
         return bool(self._dayfirst) or date.start("month") == 0
+
+
+def _arrangements(text: str) -> Iterator[str]:
+    """Yield the text, and then each way in which its date could be put first."""
+    yield text
+    if match := _YEAR_LAST.fullmatch(text):
+        yield match.expand(r"\1 \3 \2")
+    for gap in _AFTER_TIME.finditer(text):
+        if ":" in (time := text[: gap.start()]):
+            yield f"{text[gap.end() :]} {time}"
+
+
+def _check_weekday(written: str, start: float) -> None:
+    name = _WEEKDAY_NAMES.split()[
+        int(place_in_cycle(np.array(start), "week")[0] // DAY)
+    ]
+    if written[:3] != name[:3].lower():
+        raise UnreadableError(
+            f"That date was a {name}. Check dayfirst, or else correct the value."
+        )
 
 
 def _existing_date(year: int, month: int, day: int) -> datetime.date | None:

@@ -16,6 +16,8 @@ _SIGNED = rf"(?:[+-] ?)?{_UNSIGNED}(?:e[+-]?\d+)?"
 _SIXTIETHS = r"\d\d?(?:[.,]\d+)?"
 _DEGREE_SIGN = r"(?:°|deg(?:rees?|s|\.)?)"
 
+_SIGN = re.compile(r"^[+-] ?")
+_SIZE = re.compile(_UNSIGNED)
 _NUMBER = re.compile(_SIGNED)
 _HOURS = re.compile(r"(\d\d?[.,]\d+) ?(?:h|hrs?|hours?)")
 _RADIANS = re.compile(rf"({_SIGNED}) ?rad(?:ians?|s)?")
@@ -25,7 +27,7 @@ _SEXAGESIMAL = re.compile(
     rf"(?:({_SIXTIETHS})(?: ?' ?|[ :](?=\d)|$)(?:({_SIXTIETHS}) ?(?:\"|'')?)?)?"
 )
 _SIDE = r"(north|south|east|west|[nsew])"
-_SIDE_FIRST = re.compile(rf"{_SIDE}[ .-]?(\d.*)")
+_SIDE_FIRST = re.compile(rf"{_SIDE}[ .]?(\d.*)")  # in N-33°, the dash may be a sign
 _SIDE_LAST = re.compile(rf"(\d.*?) ?{_SIDE}")
 _QUADRANT = re.compile(r"(north|south|[ns])[ .-]?(\d.*?)[ -]?(east|west|[ew])\.?")
 _METAR_WIND = re.compile(
@@ -51,8 +53,7 @@ def read_angle(text: str, *, in_degrees: bool) -> Reading | None:
     if match := _RADIANS.fullmatch(text):
         return RADIANS, _to_float(match[1])
     if match := _METAR_WIND.fullmatch(text):
-        has_direction = match[1].isdigit() and match[2] != "00"
-        return (DEGREES, float(match[1])) if has_direction else NOTHING
+        return _read_wind(*match.groups())
     if match := _QUADRANT.fullmatch(text):
         return _read_quadrant(*match.groups())
     if not (in_degrees or "°" in text or "deg" in text):
@@ -62,7 +63,7 @@ def read_angle(text: str, *, in_degrees: bool) -> Reading | None:
     if match := _SIDE_LAST.fullmatch(text):
         return _read_coordinate(match[1], match[2])
     # With nothing but colons it is more likely a time, under the wrong unit.
-    size = None if ":" in text else _read_size(text.lstrip("+-").lstrip())
+    size = None if ":" in text else _read_size(_SIGN.sub("", text))
     return None if size is None else (DEGREES, -size if text[0] == "-" else size)
 
 
@@ -73,7 +74,7 @@ def _to_float(text: str) -> float:
 def _read_size(text: str) -> float | None:
     """Read degrees with no sign, and perhaps with minutes and seconds."""
     if not (match := _SEXAGESIMAL.fullmatch(text)):
-        return read_number(text)
+        return _to_float(text) if _SIZE.fullmatch(text) else None
     parts = [part for part in match.groups() if part]
     sizes = [_to_float(part) for part in parts]
     if max(sizes[1:], default=0) >= 60 or not all(map(str.isdigit, parts[:-1])):
@@ -82,6 +83,16 @@ def _read_size(text: str) -> float | None:
             f"have decimals. {CORRECT_OR_DECLARE}"
         )
     return sum(size / 60**place for place, size in enumerate(sizes))
+
+
+def _read_wind(direction: str, speed: str) -> Reading:
+    if not direction.isdigit() or speed in ("00", "000"):
+        return NOTHING
+    if int(direction) > 360:
+        raise UnreadableError(
+            f"The direction of a wind report is at most 360. {CORRECT_OR_DECLARE}"
+        )
+    return DEGREES, float(direction)
 
 
 def _read_quadrant(start: str, text: str, side: str) -> Reading | None:

@@ -31,7 +31,6 @@ from sklearn_circular.preprocessing._kinds import (
     DATE,
     DATETIME,
     DEGREES,
-    MISSING,
     NOTHING,
     NUMBER,
     RADIANS,
@@ -45,10 +44,10 @@ from sklearn_circular.preprocessing._missing import (
     with_single_precision,
 )
 from sklearn_circular.preprocessing._numbers import read_angle, read_hours, read_number
-from sklearn_circular.preprocessing._text import normalise
+from sklearn_circular.preprocessing._text import decode, normalise
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_WHOLE = re.compile(r"\d+(?:[.,]0)?")
+_HHMM = re.compile(r"\d{1,4}(?:[.,]0)?")
 _LONGEST = 100  # characters; patterns are not tried on a stray paragraph
 _EXAMPLES = {
     "auto": "a compass point, an angle, a clock time or a date, such as 'NNE', '45°', "
@@ -107,9 +106,8 @@ class Reader:
         for kind, amount in self._declared:
             alike = (DATE, DATETIME) if kind in (DATE, DATETIME) else kind
             is_missing |= np.isin(kinds, alike) & (amounts == amount)
-        return np.where(is_missing, MISSING, kinds), np.where(
-            is_missing, np.nan, amounts
-        )
+        kinds[is_missing], amounts[is_missing] = NOTHING
+        return kinds, amounts
 
     def _read_mixed(self, column: Column) -> tuple[IntArray, FloatArray]:
         values = column.values.tolist()
@@ -170,10 +168,9 @@ class Reader:
             kind, amounts = _read_array(np.array([value]))
             return kind, amounts[0]
         if isinstance(value, bytes):
-            return self._read_text(normalise(value.decode("latin-1")))
+            return self._read_text(normalise(decode(value)))
         if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-            # A Decimal turns a huge integer into infinity, where float() would raise.
-            return NUMBER, float(Decimal(value) if isinstance(value, int) else value)
+            return NUMBER, _to_float(value)
         raise InvalidTypeError(
             f"Its type is {type(value).__name__}, but each value of the argument must "
             "be a string, a number, a date or a time. Convert the column first."
@@ -201,11 +198,11 @@ class Reader:
             and (time := read_clock(text, is_time=True)) is not None
         ):
             return CLOCK, time
-        if self._unit == "hhmm" and not _WHOLE.fullmatch(text):
+        if self._unit == "hhmm" and not _HHMM.fullmatch(text):
             raise UnreadableError(
-                "With unit='hhmm', a number has nothing but digits. Pass unit='clock' "
-                "if 7.30 is half past seven, or unit='hours' if 7.5 is. Otherwise "
-                "correct it, or list it in missing_values."
+                "With unit='hhmm', a number is nothing but up to four digits. Pass "
+                "unit='clock' if 7.30 or 073000 is half past seven, or unit='hours' if "
+                "7.5 is. Otherwise correct it, or list it in missing_values."
             )
         return NUMBER, number
 
@@ -232,9 +229,17 @@ class Reader:
         return None if seconds is None else (CLOCK, seconds)
 
     def _read_direction(self, text: str) -> Reading | None:
-        return read_angle(text, in_degrees=self._unit == "degrees") or read_compass(
-            text
-        )
+        in_degrees = self._unit == "degrees"
+        return read_angle(text, in_degrees=in_degrees) or read_compass(text)
+
+
+def _to_float(number: Real | Decimal) -> float:
+    if isinstance(number, Decimal) and number.is_nan():
+        return np.nan  # float() refuses the signalling kind
+    try:
+        return float(number)
+    except OverflowError:
+        return np.inf
 
 
 def _read_array(values: NDArray) -> tuple[int, FloatArray]:

@@ -17,6 +17,7 @@ _LOOKALIKES = {
 }
 _FULL_WIDTH = 0xFEE0  # the distance from an ASCII character to its East Asian form
 _ACCENTS = range(0x300, 0x370)
+_LONGEST_TO_DECOMPOSE = 1000
 _PLAIN = {
     **{ord(fancy): plain for plain, group in _LOOKALIKES.items() for fancy in group},
     **{code + _FULL_WIDTH: chr(code) for code in range(ord("!"), ord("~") + 1)},
@@ -24,12 +25,23 @@ _PLAIN = {
 }
 
 
+def decode(value: bytes) -> str:
+    """Read bytes as UTF-8 if they are that, and otherwise as Latin-1."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("latin-1")
+
+
 def normalise(text: str) -> str:
     """Return text in lower case, with single spaces and no accents or quotes."""
-    if not text.isascii():
+    text = " ".join(text.split())
+    # Decomposing takes quadratic time in a run of accents.
+    if not text.isascii() and len(text) <= _LONGEST_TO_DECOMPOSE:
         # The first is a degree sign in UTF-8 that was decoded as Latin-1.
         text = unicodedata.normalize("NFD", text.replace("Â°", "°")).translate(_PLAIN)
-    text = " ".join(text.lower().split())
+        text = " ".join(text.split())
+    text = text.lower()
     if text.startswith(("'", '"', '="')):
         # Spreadsheets guard leading zeros as '0730 or ="0730".
         text = text.removeprefix("=")
