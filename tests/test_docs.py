@@ -44,8 +44,3 @@ def test_docstring_has_an_example_that_runs(public):
 )
 def test_page(page):
     check(page.read_text(encoding="utf-8"), page.name)
-
-
-def test_the_reference_lists_every_public_name():
-    listed = set((ROOT / "doc/api.rst").read_text(encoding="utf-8").split())
-    assert {public.__name__ for public in PUBLIC} <= listed

@@ -1,0 +1,168 @@
+"""Imports follow the layers: in Python and Cython, and inside functions too."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "sklearn_circular"
+# A module is in the layer that names it most closely. It may import from that layer and
+# those before it. A module that none names is a helper.
+LAYERS = {
+    "constants": "_typing _limits",
+    "kernels": "_kernels _vectors _fisher _cubature",
+    "helpers": "",
+    "distributions": "distributions",
+    "engine": "_fitting _modes",
+    "validation": "_estimator_tools _parallel _input _grouping",
+    "bases": "_angle_estimator _sphere_estimator _direction_estimator",
+    "mixtures": "_mixture",
+    "estimators": "_sphere_mixture _kde _classifier",
+    "wrappers": "_mixture._wrapper",
+    "bootstrap": "_bootstrap",
+    "sampler": "_mcmc",
+    "posteriors": "_bayes",
+    "splines": "_log_spline",
+    "inference": "inference",
+    "data": "datasets preprocessing",
+    "exports": "__init__",
+    "plotting": "plotting",
+}
+PLACES = {name: layer for layer, names in LAYERS.items() for name in names.split()}
+PUBLIC = {"__init__", "distributions", "inference"}
+OUTER = {"data", "plotting"}  # which may import only what is public, or shared
+SHARED = {"constants", "helpers", "validation"}
+WITHOUT_SKLEARN = {"constants", "kernels", "helpers", "distributions", "engine"}
+FOR_ANY_FAMILY = {"engine", "bootstrap", "sampler", "inference"}
+# Departures that are known, by the start of their description.
+ALLOWED = (
+    # Validation of unit vectors sits beside their geometry.
+    "_directions imports sklearn.",
+    # The uniform is every mixture's background.
+    "_fitting._model imports distributions._uniform,",
+    # Priors of the resultant length are defined for von Mises mixtures and splines.
+    "inference._prior_matching imports ",
+    # No public attribute gives a posterior's continuous density, or its prior.
+    "plotting._posterior uses ",
+)
+STATEMENT = re.compile(
+    r"^ *(?:from +\S+ +c?import +(?:\([^)]*\)|(?:.*\\\n)*.*)|c?import +[\w.].*)", re.M
+)
+
+
+def sources():
+    for path in sorted(PACKAGE.rglob("*")):
+        if path.suffix in (".py", ".pyi", ".pyx", ".pxd", ".pxi"):
+            yield path.relative_to(PACKAGE), path.read_text(encoding="utf-8")
+
+
+def module_of(path):
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+
+
+SOURCES = dict(sources())
+MODULES = set(map(module_of, SOURCES))
+FAMILIES = {
+    module_of(path)
+    for path, text in SOURCES.items()
+    if re.search(r"^class \w+\((Parametric|BaseMixture)\)", text, re.M)
+}
+
+
+def layer_of(module):
+    while module and module not in PLACES:
+        module = module.rpartition(".")[0]
+    return PLACES.get(module, "helpers")
+
+
+def parse(path, text):
+    """Return the nodes of a file or, of a Cython file, those of its imports."""
+    if path.suffix not in (".py", ".pyi"):
+        lines = (re.sub(r"\bcimport\b", "import", s) for s in STATEMENT.findall(text))
+        text = "\n".join(map(str.strip, lines))
+    return list(ast.walk(ast.parse(text)))
+
+
+def imports(path, nodes):
+    """Yield each module that is imported. Ours are named from the package down."""
+    for node in nodes:
+        if not isinstance(node, ast.Import | ast.ImportFrom):
+            continue
+        source = [node.module] if getattr(node, "module", None) else []
+        if level := getattr(node, "level", 0):
+            source[:0] = (PACKAGE.name, *path.parts)[:-level]
+        for alias in node.names:
+            first, *rest = ".".join([*source, alias.name]).split(".")
+            if first != PACKAGE.name:
+                yield False, ".".join([first, *rest])
+                continue
+            while rest and ".".join(rest) not in MODULES:
+                rest.pop()
+            yield True, ".".join(rest) or "__init__"
+
+
+def fault_of(module, target):
+    layer, other, order = layer_of(module), layer_of(target), list(LAYERS)
+    if order.index(other) > order.index(layer):
+        return "which is in a later layer"
+    if layer in FOR_ANY_FAMILY and target in FAMILIES:
+        return "which is one family"
+    is_own = target.partition(".")[0] == module.partition(".")[0]
+    is_open = is_own or target in PUBLIC or other in SHARED
+    return "which is private" if layer in OUTER and not is_open else None
+
+
+def faults(path, text):
+    module, nodes = module_of(path), parse(path, text)
+    for is_ours, target in imports(path, nodes):
+        if is_ours and (fault := fault_of(module, target)):
+            yield f"{module} imports {target}, {fault}"
+        if target.split(".")[0] == "sklearn" and layer_of(module) in WITHOUT_SKLEARN:
+            yield f"{module} imports {target}, but must not know scikit-learn"
+    for node in nodes if layer_of(module) in OUTER else ():
+        is_private = isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
+        if is_private and ast.unparse(node.value) not in ("self", "cls"):
+            yield f"{module} uses {ast.unparse(node)}, which is private"
+
+
+def test_the_package_follows_its_layers():
+    found = [fault for source in SOURCES.items() for fault in faults(*source)]
+    new = [fault for fault in found if not fault.startswith(ALLOWED)]
+    assert not new, "\n".join(new)
+    unneeded = [x for x in ALLOWED if not any(fault.startswith(x) for fault in found)]
+    assert not unneeded, "Remove these from ALLOWED."
+
+
+def test_the_layers_name_every_folder():
+    assert {path.parts[0] for path in SOURCES if len(path.parts) > 1} <= set(PLACES)
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "fault"),
+    [
+        ("distributions/_new.py", "from sklearn_circular._fitting import Fit", "later"),
+        ("distributions/_new.py", "from .. import _fitting", "later"),
+        ("distributions/_new.py", "def f():\n import sklearn.base", "scikit-learn"),
+        ("_new.py", "from sklearn.utils import check_array", "scikit-learn"),
+        ("_new.py", "from sklearn_circular import CircularKDE", "later"),
+        ("_new.py", "import sklearn_circular.distributions as d", "later"),
+        (
+            "_kernels.pxd",
+            "from sklearn_circular._mcmc._sampler cimport (\na\n)",
+            "later",
+        ),
+        ("_fitting/_new.pxi", "  cimport sklearn_circular._bayes._posterior", "later"),
+        ("_fitting/_new.py", "from ..distributions._ssb import SSB", "one family"),
+        ("plotting/_new.py", "from sklearn_circular._fitting import Fit", "private"),
+        (
+            "datasets/_new.py",
+            "from ..distributions._base import Distribution",
+            "private",
+        ),
+        ("plotting/_new.py", "model._predictor()", "private"),
+    ],
+)
+def test_a_planted_violation_is_found(path, text, fault):
+    (found,) = faults(Path(path), text)
+    assert fault in found
