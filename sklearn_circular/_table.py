@@ -30,6 +30,9 @@ class Table(str):
         )
         return table
 
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)  # a pickle must name no private class
+
     def __repr__(self) -> str:
         return str(self)
 

@@ -61,6 +61,12 @@ def test_every_estimator_is_stored_by_public_names_and_a_format(cls, monkeypatch
         pickle.loads(stored)
 
 
+def test_a_summary_is_stored_as_plain_text():
+    summary = VonMisesMixture().fit(X).summary()
+    assert b"sklearn_circular" not in pickle.dumps(summary)
+    assert pickle.loads(pickle.dumps(summary)) == summary
+
+
 def test_a_distribution_in_a_newer_format_is_refused(monkeypatch):
     stored = pickle.dumps(VonMises(0, 1))
     monkeypatch.setattr(_persistence, "FORMAT_VERSION", _persistence.FORMAT_VERSION - 1)
