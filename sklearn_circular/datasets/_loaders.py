@@ -6,6 +6,8 @@ from importlib import resources
 import numpy as np
 from sklearn.utils import Bunch
 
+from sklearn_circular._checks import check_flag
+
 
 def _read(name: str) -> dict[str, np.ndarray]:
     text = (resources.files(__package__) / "data" / name).read_text(encoding="utf-8")
@@ -123,7 +125,7 @@ def load_wind(*, keep_missing: bool = False) -> Bunch:
     table = _read("wind.csv")
     directions = table["direction"].astype(float)
     directions[directions == 0] = np.nan
-    rows = keep_missing | ~np.isnan(directions)
+    rows = check_flag(keep_missing, "keep_missing") | ~np.isnan(directions)
     return Bunch(
         data=directions[rows, None],
         airport=table["airport"][rows],

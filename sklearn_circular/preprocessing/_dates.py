@@ -9,11 +9,7 @@ from itertools import islice
 import numpy as np
 
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.preprocessing._calendar import (
-    place_in_cycle,
-    seconds_at,
-    to_seconds,
-)
+from sklearn_circular.preprocessing._calendar import seconds_at, to_seconds
 from sklearn_circular.preprocessing._clock import read_clock
 from sklearn_circular.preprocessing._kinds import (
     CORRECT_OR_DECLARE,
@@ -193,9 +189,7 @@ def _arrangements(text: str) -> Iterator[str]:
 
 
 def _check_weekday(written: str, start: float) -> None:
-    name = _WEEKDAY_NAMES.split()[
-        int(place_in_cycle(np.array(start), "week")[0] // DAY)
-    ]
+    name = _WEEKDAY_NAMES.split()[(int(start // DAY) + 3) % 7]  # 1970 began on Thursday
     if written[:3] != name[:3].lower():
         raise UnreadableError(
             f"That date was a {name}. Check dayfirst, or else correct the value."
