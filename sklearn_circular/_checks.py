@@ -1,11 +1,13 @@
 """Checks of plain arguments, for use in every layer."""
 
+import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sklearn_circular._limits import check_count
 from sklearn_circular._typing import FloatArray, Seed
 
 
@@ -47,6 +49,13 @@ def check_integer(value: object, name: str, lower: int, upper: float = np.inf) -
     if int(value) > upper:
         raise ValueError(f"{name} must be at most {upper:,}; got {value}.")
     return int(value)
+
+
+def check_components(n_components: object, most: int) -> int:
+    """Return the size of a mixture, or raise."""
+    size = check_integer(n_components, "n_components", 1)
+    check_count(size, most, "n_components", "Use fewer components.")
+    return size
 
 
 def check_flag(value: object, name: str) -> bool:
@@ -95,11 +104,12 @@ def check_weights(sample_weight: ArrayLike | None, n_rows: int) -> FloatArray | 
             "sample_weight is zero in every row. At least one weight must be positive."
         )
     with np.errstate(over="ignore"):
-        if np.isinf(weights.sum()):
-            raise ValueError(
-                "The sum of sample_weight overflows. Scale the weights down."
-            )
-    return weights
+        total = weights.sum()
+    if np.isinf(total):
+        raise ValueError("The sum of sample_weight overflows. Scale the weights down.")
+    # A row whose share underflows counts for nothing, and must not be divided by.
+    is_lost = (weights < float(total) * sys.float_info.min) & (weights > 0)
+    return np.where(is_lost, 0, weights) if is_lost.any() else weights
 
 
 def as_generator(random_state: Seed) -> np.random.Generator:

@@ -1,5 +1,6 @@
 """Directions as unit vectors: validation, geometry, and latitude and longitude."""
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,8 +12,10 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from sklearn_circular._checks import check_finite_array, check_period
+from sklearn_circular._limits import MAX_COORDINATES, check_count
 from sklearn_circular._table import format_number
-from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+from sklearn_circular._warnings import FILTERS_LOCK
 
 # Rows of unit length: a dense array or a ``csr_array``, whose types share no base.
 Points: TypeAlias = Any
@@ -22,6 +25,8 @@ _LENGTH_TOLERANCE = 1e-3
 # Up to here differences cost no more than products, and keep small angles exact.
 _FEW_COORDINATES = 8
 _N_MEDIAN_STEPS = 20
+_VALUES_AT_ONCE = 2**20
+REDUCTION = "TruncatedSVD and then Normalizer reduce the dimension."
 
 
 def log_area(dimension: int) -> float:
@@ -75,6 +80,35 @@ def median_direction(vectors: FloatArray) -> FloatArray:
     return np.where(is_constant[..., None], vectors[0], centres)
 
 
+def row_blocks(n_rows: int, length: int) -> Iterator[slice]:
+    """Cut rows into blocks, which bound memory and let Ctrl-C through between them."""
+    length = max(length, 1)
+    return (slice(start, start + length) for start in range(0, n_rows, length))
+
+
+def distinct_rows(points: FloatArray) -> tuple[IntArray, IntArray]:
+    """Return the first of each set of equal rows, sorted, and the set of each row.
+
+    ``numpy.unique`` would take several copies, in one step that cannot be stopped.
+    """
+    n_rows, dimension = points.shape
+    if dimension <= _FEW_COORDINATES:
+        order = np.arange(n_rows)
+        for column in points.T[::-1]:
+            order = order[np.argsort(column[order], kind="stable")]
+    else:
+        whole_row = np.dtype((np.void, points.itemsize * dimension))
+        keys = np.ascontiguousarray(points + 0.0).view(whole_row).ravel()
+        order = np.argsort(keys, kind="stable")
+    is_new = np.ones(n_rows, dtype=bool)
+    for block in row_blocks(n_rows - 1, _VALUES_AT_ONCE // dimension):
+        later, earlier = points[order[1:][block]], points[order[:-1][block]]
+        is_new[1:][block] = (later != earlier).any(axis=1)
+    places = np.empty(n_rows, dtype=np.intp)
+    places[order] = np.cumsum(is_new) - 1
+    return order[is_new], places
+
+
 def missing_rows(points: Points) -> BoolArray:
     """Mark the rows that hold NaN."""
     return np.isnan(points @ np.ones(points.shape[1]))
@@ -110,15 +144,16 @@ def check_directions(
                 "Reshape your data with X.reshape(1, -1) if it is one vector. "
                 + _advice_for_angles("X")
             )
-    table = validate_data(
-        estimator,
-        X,
-        accept_sparse="csr" if accept_sparse else False,
-        dtype=np.float64,
-        order="C",
-        ensure_all_finite=False,
-        reset=reset,
-    )
+    with FILTERS_LOCK:
+        table = validate_data(
+            estimator,
+            X,
+            accept_sparse="csr" if accept_sparse else False,
+            dtype=np.float64,
+            order="C",
+            ensure_all_finite=False,
+            reset=reset,
+        )
     return _unit_rows(table, "X", allow_nan)
 
 
@@ -151,6 +186,7 @@ def _unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
             f"{name} must have one unit vector a row, but it has one column "
             "(n_features=1). " + _advice_for_angles(name)
         )
+    check_count(table.shape[1], MAX_COORDINATES, f"The columns of {name}", REDUCTION)
     with np.errstate(over="ignore"):
         if not isinstance(table, np.ndarray):
             table = sparse.csr_array(table, dtype=np.float64, copy=True)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from sklearn_circular._angles import TWO_PI, to_radians
 from sklearn_circular._checks import check_finite_array, check_real
 from sklearn_circular._fitting import Binned, Recording, Rounded
+from sklearn_circular._limits import MAX_BINS, check_count
 from sklearn_circular._typing import FloatArray
 
 # As a share of the period. A finer bin would be lost in the rounding of its ends.
@@ -35,6 +36,8 @@ def _check_edges(bin_edges: ArrayLike, period: float) -> FloatArray:
             "bin_edges must be a list of the angles at which bins meet, such as "
             f"numpy.linspace(0, period, 13); got {bin_edges!r}."
         )
+    remedy = "For bins of one width, pass resolution instead."
+    check_count(len(edges) - 1, MAX_BINS, "The number of bins in bin_edges", remedy)
     # One fall is the seam, as in [315, 45, 135, 225].
     spans = edges - edges[0] + period * np.cumsum(np.diff(edges, prepend=edges[0]) < 0)
     if abs(spans[-1] - period) <= min(

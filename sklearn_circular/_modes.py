@@ -11,6 +11,7 @@ from sklearn_circular._typing import FloatArray, IntArray
 
 # Each round narrows the bracket of a turning point 16 times.
 _N_ROUNDS, _PLACES = 7, np.linspace(0, 1, 33)
+_SEAM = 1e-6  # of the bracket of a mode
 
 
 class GriddedDensity(Protocol):
@@ -91,6 +92,12 @@ def find_basins(density: GriddedDensity, least_mass: float, start: float = 0) ->
     antimodes = _greatest(
         lambda trials: -density.log_density(trials), before[starts], angles[starts + 1]
     )
+    # The top of a smooth peak is flat to rounding, which must not turn a mode at the
+    # start of the range into one at its end.
+    is_at_start = np.abs(wrap(modes - start)) < _SEAM * (
+        angles[tops + 1] - before[tops]
+    )
+    modes[is_at_start] = start
     first = int(into_range(modes, TWO_PI, start).argmin())
     return Basins(density, np.roll(modes, -first), np.roll(antimodes, -first))
 

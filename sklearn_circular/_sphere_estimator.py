@@ -1,6 +1,7 @@
 """What any fitted density of unit vectors answers: scores, memberships and draws."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -14,9 +15,16 @@ from sklearn_circular._checks import (
     check_option,
     check_weights,
 )
-from sklearn_circular._directions import Points, check_directions, missing_rows
+from sklearn_circular._directions import (
+    Points,
+    check_directions,
+    missing_rows,
+    row_blocks,
+)
 from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray, Seed
+
+_ROWS_AT_ONCE = 2**15
 
 
 class VectorRows(NamedTuple):
@@ -38,6 +46,12 @@ class SpherePredictor(Protocol):
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
         """Draw points, and the label of each."""
+
+
+def _in_blocks(answer: Callable[[Points], FloatArray], points: Points) -> FloatArray:
+    blocks = row_blocks(points.shape[0], _ROWS_AT_ONCE)
+    with np.errstate(invalid="ignore"):  # NaN passes through
+        return np.concatenate([answer(points[block]) for block in blocks])
 
 
 class SphereEstimator(DensityEstimator, ABC):
@@ -108,8 +122,7 @@ class SphereEstimator(DensityEstimator, ABC):
 
     def _score_samples(self, X: ArrayLike, density: SpherePredictor) -> FloatArray:
         points = self._read_points(X)
-        with np.errstate(invalid="ignore"):  # NaN passes through
-            return density.log_density(points)
+        return _in_blocks(density.log_density, points)
 
     def _mean_log_density(
         self,
@@ -118,7 +131,7 @@ class SphereEstimator(DensityEstimator, ABC):
         density: SpherePredictor | None = None,
     ) -> tuple[float, float]:
         points, weights, _ = self._read_rows(X, sample_weight)
-        values = (density or self._predictor()).log_density(points)
+        values = _in_blocks((density or self._predictor()).log_density, points)
         return float(values @ (weights / weights.sum())), float(weights.sum())
 
     def score(
@@ -159,8 +172,7 @@ class SphereEstimator(DensityEstimator, ABC):
 
     def _memberships(self, X: ArrayLike, density: SpherePredictor) -> FloatArray:
         points = self._read_points(X)
-        with np.errstate(invalid="ignore"):  # NaN passes through
-            return density.memberships(points)
+        return _in_blocks(density.memberships, points)
 
     def predict(self, X: ArrayLike) -> IntArray:
         """Return the likeliest component of each row.

@@ -1,6 +1,5 @@
 """Errors for models that cannot be sampled, and warnings about their posteriors."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,6 +10,7 @@ from sklearn_circular._kernels import WEIGHT_COLUMN, least_widths
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import Layout
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import warn
 
 # A narrow component matters if it stands for so many rows, in this share of the draws.
 _LEAST_ROWS, _TOO_OFTEN = 3, 0.25
@@ -82,12 +82,10 @@ def warn_of_spikes(
         return
     step = min_width * layout.period / TWO_PI
     remedy = f"If the data are rounded to that step, pass resolution={step:.6g}"
-    warnings.warn(
+    warn(
         f"In {share:.0%} of the draws a component is near or below the width limit of "
         f"{step:.4g}, which the spacing of the data sets. It is then a spike on single "
         "values, and its shape is no estimate. "
         f"{'Use finer bins' if fitted._is_grouped else remedy}. Otherwise use fewer "
         "components, or a prior with a shorter tail.",
-        UserWarning,
-        stacklevel=5,
     )

@@ -6,17 +6,25 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from sklearn_circular._bayes._draws import SIZE_KEY
 from sklearn_circular._bayes._fitted import FittedPosterior, model_type
 from sklearn_circular._bayes._priors import read_size_prior
 from sklearn_circular._bayes._starts import fit_by_size
 from sklearn_circular._bootstrap._intervals import cones, quantiles, tail_levels
-from sklearn_circular._checks import as_generator, check_real
-from sklearn_circular._directions import angles_between, median_direction, project
+from sklearn_circular._checks import as_generator, check_components, check_real
+from sklearn_circular._directions import (
+    REDUCTION,
+    angles_between,
+    median_direction,
+    project,
+)
 from sklearn_circular._estimator_tools import all_or_nothing
+from sklearn_circular._kernels import N_COLUMNS
+from sklearn_circular._limits import MAX_SAMPLED_COMPONENTS
 from sklearn_circular._mcmc import run_chains
-from sklearn_circular._mcmc._arguments import check_lengths, check_total
+from sklearn_circular._mcmc._arguments import check_lengths, check_storage, check_total
 from sklearn_circular._mcmc._diagnostics import Diagnostics, check_convergence, diagnose
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
 from sklearn_circular._mixture._wrapper import AnyMixture, seeded_clone
@@ -193,6 +201,32 @@ class BayesianMixture(FittedPosterior):
         is_size_known = self.n_components_prior is None
         model_type(self.estimator).check(self.estimator, X, self.priors, is_size_known)
 
+    def _check_size(
+        self, reader: AnyMixture, X: ArrayLike, sample_weight: ArrayLike | None
+    ) -> None:
+        """Refuse what is too large to sample, before anything is fitted."""
+        rows: Any = reader._read_rows(X, sample_weight, reset=True)
+        if rows.weights is not None:
+            check_total(rows.weights.sum())
+        if self._log_size_prior is None:
+            least = check_components(reader.n_components, MAX_SAMPLED_COMPONENTS)
+        else:
+            least = int(np.isfinite(self._log_size_prior).argmax())
+        self._check_storage(least, reader.n_features_in_)
+
+    def _check_storage(self, size: int, n_features: int) -> None:
+        sizes = self._log_size_prior
+        width = N_COLUMNS if n_features == 1 else n_features + 2
+        remedy = "use fewer components"
+        if sizes is not None:
+            remedy = "give n_components_prior a low upper limit"
+        check_storage(
+            (self.n_chains, self.n_warmup, self.n_draws),
+            (size + 1) * width,
+            (size + 1 if sizes is None else len(sizes)) * width,
+            f"{remedy}." if n_features == 1 else f"{remedy}. {REDUCTION}",
+        )
+
     def _fit(
         self,
         X: ArrayLike,
@@ -208,22 +242,23 @@ class BayesianMixture(FittedPosterior):
             [seeded_clone(self.estimator, fit_seed)],
             model_type(self.estimator),
         )
-        if self.n_components_prior is None:
-            self._log_size_prior = None
+        prior = self.n_components_prior
+        self._log_size_prior = sizes = None if prior is None else read_size_prior(prior)
+        self._check_size(clone(fits[0]), X, weights)
+        if sizes is None:
             fits[0]._fit(X, weights)
         else:
-            self._log_size_prior = sizes = read_size_prior(self.n_components_prior)
             fits = fit_by_size(fits[0], X, weights, sizes, kind.cost_of_size)
         self._adopt(fits[0])
+        if sizes is not None:
+            self._check_storage(fits[0].n_components, self.n_features_in_)
         limit = max(map(kind.width_limit_of, fits))
         self._min_width = limit if like is None else like._min_width
         self._angles, self._counts = kind.count(fits[0], X, weights)
-        check_total(self._counts.sum())
 
         model = self._model()
         if like is not None:
             model.fitted._range_start = like._model().fitted._range_start
-        model.check_room(self.n_chains * self.n_draws, self.n_warmup)
         problem = model.problem()
         # Chains that begin with too many components shed them; the reverse is harder.
         larger = [fit for fit in fits if fit.n_components > fits[0].n_components]

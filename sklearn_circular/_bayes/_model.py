@@ -66,9 +66,6 @@ class Model(ABC):
     def problem(self) -> Any:
         """Return the posterior, as the sampler and the evidence ask for it."""
 
-    def check_room(self, n_kept: int, n_warmup: int) -> None:  # noqa: B027
-        """Raise if so many draws would not fit in memory, as long vectors may not."""
-
     @abstractmethod
     def starts(
         self, problem: Any, fits: list[Any], rng: np.random.Generator

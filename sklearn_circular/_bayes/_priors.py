@@ -14,13 +14,14 @@ from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._bayes._curves import Curve, Scale
 from sklearn_circular._checks import InvalidTypeError, check_real
 from sklearn_circular._kernels import WEIGHT_COLUMN
+from sklearn_circular._limits import MAX_UNKNOWN_COMPONENTS
 from sklearn_circular._mixture._layout import Layout
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import FILTERS_LOCK
 from sklearn_circular.distributions import Uniform
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._family import Parameter
 
-MAX_COMPONENTS = 100
 # A bound this large only averts overflow: the parameter itself has none.
 _ENDLESS = 1e6
 _LEVELS = special.ndtr(np.linspace(-6, 6, 241))
@@ -146,7 +147,7 @@ def _real_curve(prior: Any, parameter: Parameter, name: str) -> Curve:
         )
     low, high = max(low, lower), min(high, upper)
     scale, knots = _scale_and_knots(low, high)
-    with warnings.catch_warnings():
+    with FILTERS_LOCK, warnings.catch_warnings():
         # Quantiles only place knots, so one that SciPy finds roughly will do.
         warnings.simplefilter("ignore", RuntimeWarning)
         below, above = prior.cdf([low, high])
@@ -274,7 +275,10 @@ def read_priors(priors: object, layout: Layout, dimension: int = 2) -> Priors:
 
 
 def read_size_prior(
-    prior: Any, things: str = "components", least: int = 1, most: int = MAX_COMPONENTS
+    prior: Any,
+    things: str = "components",
+    least: int = 1,
+    most: int = MAX_UNKNOWN_COMPONENTS,
 ) -> FloatArray:
     """Return the log-probability of each number of some things, from 0 on."""
     name = f"n_{things}_prior"

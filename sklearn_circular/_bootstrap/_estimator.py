@@ -1,11 +1,11 @@
 """The public face of the bootstrap."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from sklearn_circular._bootstrap import _intervals, _resampling
 from sklearn_circular._bootstrap._geometry import Geometry, geometry_of
@@ -26,11 +26,15 @@ from sklearn_circular._checks import (
 )
 from sklearn_circular._directions import format_value
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
+from sklearn_circular._kernels import N_COLUMNS
+from sklearn_circular._limits import MAX_RESAMPLES, check_count, check_room
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
 from sklearn_circular._mixture._wrapper import AnyMixture, MixtureWrapper, seeded_clone
 from sklearn_circular._persistence import exported_from
+from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular._warnings import warn
 
 
 @exported_from("sklearn_circular")
@@ -154,6 +158,7 @@ class BootstrapCI(MixtureWrapper):
         with all_or_nothing(self):
             self._check_arguments(has_groups=groups is not None)
             sample_weight = self._route_weights("fit", sample_weight, params)
+            self._check_storage(X)
             rng = as_generator(self.random_state)
             fit_seed, *seeds = rng.integers(2**32, size=1 + self.n_resamples).tolist()
 
@@ -166,7 +171,8 @@ class BootstrapCI(MixtureWrapper):
 
     def _check_arguments(self, has_groups: bool) -> None:
         self._check_estimator()
-        check_integer(self.n_resamples, "n_resamples", 2)
+        count = check_integer(self.n_resamples, "n_resamples", 2)
+        check_count(count, MAX_RESAMPLES, "n_resamples", "A few thousand are enough.")
         check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
         check_option(self.resample, "resample", ("rows", "parametric"))
         check_option(self.method, "method", ("percentile", "basic", "bca"))
@@ -180,6 +186,17 @@ class BootstrapCI(MixtureWrapper):
                 "resample='parametric' draws independent rows, so it cannot respect "
                 "groups. Use resample='rows', or leave groups out."
             )
+
+    def _check_storage(self, X: ArrayLike) -> None:
+        reader = clone(self.estimator)
+        size, width = reader._size(), N_COLUMNS
+        if isinstance(reader, VonMisesFisherMixture):
+            width = reader._read_points(X, reset=True).shape[1] + 2
+        check_room(
+            int(self.n_resamples) * size * width,
+            f"Replicates of {size * width:,} numbers each",
+            "Lower n_resamples, or use fewer components or coordinates.",
+        )
 
     def _estimate(self) -> dict[str, FloatArray]:
         fitted = self.estimator_
@@ -244,12 +261,10 @@ class BootstrapCI(MixtureWrapper):
         )
         n_at_limit = sum(replicate.is_at_limit for replicate in replicates)
         if n_at_limit > self._levels[0] * len(replicates):
-            warnings.warn(
+            warn(
                 f"In {n_at_limit} of {len(replicates)} replicates a component is at "
                 "the width limit, so the intervals for its spread and concentration "
                 "end at that limit. Use fewer components, or more data.",
-                UserWarning,
-                stacklevel=3,
             )
         if self.method != "basic":
             self._warn_of_bias(geometry)
@@ -264,13 +279,11 @@ class BootstrapCI(MixtureWrapper):
             ).any()
         ]
         if biased:
-            warnings.warn(
+            warn(
                 f"Nearly all replicates of {biased} lie on one side of the estimate, "
                 "which is therefore biased by more than its error, as concentrations "
                 f"are in many dimensions. The {self.method} intervals then miss the "
                 "truth. Use method='basic', or a BayesianMixture.",
-                UserWarning,
-                stacklevel=4,
             )
 
     def _vector_keys(self) -> set[str]:
@@ -310,12 +323,20 @@ class BootstrapCI(MixtureWrapper):
                 ]
             )
         # A reflected limit can fall outside what is possible.
-        limits = np.clip(limits, *geometry.range_of(key))
+        low, high = geometry.range_of(key)
+        limits = np.clip(limits, low, high)
         if self.method == "basic":
             # About an estimate on a bound, nothing of the reflection is left.
             is_lost = limits[:, 1] <= limits[:, 0] + 1e-6 * self.standard_errors_[key]
             limits[is_lost] = _intervals.quantiles(replicates, self._levels)[is_lost]
-        return limits
+        # Resamples of exactly balanced rows all leave the bound that their fit is on.
+        # That is no bias to correct, and no evidence against the bound.
+        usual = _intervals.quantiles(replicates, self._levels)
+        margins = 1e-6 * np.nan_to_num(self.standard_errors_[key], posinf=0)
+        is_low = (estimates <= low + margins) & (estimates + margins < usual[:, 0])
+        is_high = (estimates >= high - margins) & (estimates - margins > usual[:, 1])
+        usual[is_low, 0], usual[is_high, 1] = low, high
+        return np.where((is_low | is_high)[:, None], usual, limits)
 
     def density_band(self, X: ArrayLike, *, log: bool = False) -> FloatArray:
         """Return a pointwise confidence band for the density.

@@ -1,7 +1,5 @@
 """Running many refits, in parallel, and collecting what they estimate."""
 
-import operator
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,8 +7,8 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from joblib import effective_n_jobs
-from sklearn.utils.parallel import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
+from sklearn import config_context, get_config
 from tqdm import tqdm
 
 from sklearn_circular._bootstrap._geometry import geometry_of
@@ -18,6 +16,7 @@ from sklearn_circular._bootstrap._resampling import Resampler
 from sklearn_circular._mixture._wrapper import AnyMixture
 from sklearn_circular._parallel import sent_once
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import warn
 
 STATISTIC_KEY = "statistic"
 _LARGEST_BATCH = 50
@@ -39,6 +38,17 @@ class Replicate:
         return cls(failure="did not converge (raise the estimator's max_iter)")
 
 
+def _configured(
+    run: Callable[[Sequence[int]], list[Replicate]],
+    seeds: Sequence[int],
+    config: dict[str, Any],
+) -> list[Replicate]:
+    # scikit-learn's ``delayed`` would do this, but it also resets the warning filters
+    # of every thread.
+    with config_context(**config):
+        return run(seeds)
+
+
 def run_batches(
     run: Callable[[Sequence[int]], list[Replicate]],
     seeds: Sequence[int],
@@ -50,9 +60,10 @@ def run_batches(
     # Not every backend can hand results over one by one, so ask only if need be.
     parallel = Parallel(n_jobs, return_as="list" if bar.disable else "generator")
     replicates: list[Replicate] = []
+    config = get_config()
     with sent_once(run, n_jobs) as shared:
         for batch in parallel(
-            delayed(operator.call)(shared, seeds[start : start + size])
+            delayed(_configured)(shared, seeds[start : start + size], config)
             for start in range(0, len(seeds), size)
         ):
             replicates += batch
@@ -140,9 +151,7 @@ def keep_successes(replicates: Sequence[Replicate], name: str) -> list[int]:
     )
     if len(kept) < 2:
         raise RuntimeError(f"{report}. Too few are left.")
-    warnings.warn(
+    warn(
         f"{report}. They are left out, which may understate the uncertainty.",
-        UserWarning,
-        stacklevel=4,
     )
     return kept

@@ -1,6 +1,5 @@
 """Ways to draw a new sample, and to leave a part out for BCa's acceleration."""
 
-import warnings
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -10,6 +9,7 @@ from scipy import sparse
 
 from sklearn_circular._bootstrap._tallies import Tally
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
+from sklearn_circular._warnings import warn
 from sklearn_circular.distributions import Mixture
 
 # Each part of a jackknife costs a refit.
@@ -57,12 +57,10 @@ class RowResampler(Resampler):
                 "scale it so that its sum is the sample size."
             )
         if total < len(tally.places) / 2:
-            warnings.warn(
+            warn(
                 f"sample_weight sums to {total:g} over {len(tally.places)} rows. "
                 f"Weights are frequencies, so the intervals are those of {self.size} "
                 "observations. If that is not meant, scale the weights up.",
-                UserWarning,
-                stacklevel=4,
             )
         # Picking observations is several times faster than a multinomial, if few.
         self._owners: IntArray | None = None

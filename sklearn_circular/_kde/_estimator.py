@@ -1,6 +1,5 @@
 """The public kernel density estimator."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +22,7 @@ from sklearn_circular._kde._density import KernelDensity
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular._warnings import warn
 from sklearn_circular.distributions import LogSpline
 
 # As a share of the period. The rounding of angles would show in a narrower kernel.
@@ -189,13 +189,11 @@ class CircularKDE(AngleEstimator):
         is_at_floor = radians < 1.001 * SHARE_OF_A_STEP * step
         is_apart = sample.gaps.min() > _APART * radians
         if is_at_floor and is_apart and not self._is_grouped:
-            warnings.warn(
+            warn(
                 f"X has too few distinct values ({len(sample)}) to show a spread, so "
                 f"the bandwidth of {bandwidth:.4g} is a lower limit, not an estimate. "
                 "If the rows are rounded, pass resolution. Otherwise pass a number as "
                 "bandwidth.",
-                UserWarning,
-                stacklevel=4,
             )
         return bandwidth
 
@@ -212,12 +210,10 @@ class CircularKDE(AngleEstimator):
         """The estimate as a distribution, to about seven digits."""
         spline = self._predictor().spline
         if spline.order == 0:
-            warnings.warn(
+            warn(
                 f"With a bandwidth of {self.bandwidth_:.4g}, the estimate has too many "
                 "bumps for distribution_ to follow closely. Use score_samples and "
                 "sample, which are exact, or a wider bandwidth.",
-                UserWarning,
-                stacklevel=2,
             )
         return spline
 

@@ -29,6 +29,7 @@ _EXACT_STEP, _FINEST_CELL = 2.0**-50, 2.0**-40
 _DEEPEST_FALL = 1e10
 _LEAST_WEIGHT = 1e-300
 _TERMS_AT_ONCE = 2**15
+_ANGLES_AT_ONCE = 2**20  # many, since each block pools the kernels again
 
 
 def _fall(distances: FloatArray, concentration: float) -> FloatArray:
@@ -113,6 +114,13 @@ class KernelSum:
 
     def log_values(self, angles: FloatArray) -> FloatArray:
         """Return the log of the sum at angles in [-pi, pi], in any order."""
+        logs = np.empty(len(angles))
+        for start in range(0, len(angles), _ANGLES_AT_ONCE):
+            block = slice(start, start + _ANGLES_AT_ONCE)
+            logs[block] = self._log_values_of_block(angles[block])
+        return logs
+
+    def _log_values_of_block(self, angles: FloatArray) -> FloatArray:
         order = np.argsort(angles)
         ascending, logs = angles[order], np.empty(len(angles))
         nearest = self._nearest(ascending)

@@ -18,15 +18,15 @@ from sklearn_circular._checks import (
 )
 from sklearn_circular._directions import normalised
 from sklearn_circular._estimator_tools import all_or_nothing
+from sklearn_circular._limits import MAX_KNOTS, check_count
 from sklearn_circular._log_spline import _diagnosis
 from sklearn_circular._log_spline._data import CircleData
 from sklearn_circular._log_spline._draws import Draws, to_posterior
 from sklearn_circular._log_spline._fitted import FittedLogSpline
 from sklearn_circular._log_spline._mean import follow_mean
-from sklearn_circular._log_spline._posterior import MAX_KNOTS
 from sklearn_circular._log_spline._problem import Prior, SplineProblem
 from sklearn_circular._mcmc import run_chains
-from sklearn_circular._mcmc._arguments import check_lengths, check_total
+from sklearn_circular._mcmc._arguments import check_lengths, check_storage, check_total
 from sklearn_circular._mcmc._diagnostics import check_convergence, diagnose
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray, Seed
@@ -200,7 +200,8 @@ class LogSplineDensity(FittedLogSpline):
             )
             log_sizes = read_size_prior(given, "knots", 2, MAX_KNOTS)
         elif self.n_knots_prior is None:
-            size = check_integer(self.n_knots, "n_knots", 2, MAX_KNOTS)
+            size = check_integer(self.n_knots, "n_knots", 2)
+            check_count(size, MAX_KNOTS, "n_knots", "Use fewer knots, or CircularKDE.")
             log_sizes = np.append(np.full(size, -np.inf), 0)
         else:
             raise ValueError(
@@ -230,7 +231,14 @@ class LogSplineDensity(FittedLogSpline):
             self._order = check_order(self.order, 2)
         self._places, self._counts = self._count(rows)
         check_total(self._counts.sum())
-        _diagnosis.check_spread(self._places, self._counts)
+        _diagnosis.check_spread(self._places, self._counts, Prior(*self._prior))
+        width, usual = max(self.n_features_in_, 2) + 1, int(self._prior[0].argmax())
+        check_storage(
+            (self.n_chains, self.n_warmup, self.n_draws),
+            (usual + 1) * width,
+            len(self._prior[0]) * width,
+            "use fewer knots.",
+        )
 
         problem, rng = self._problem(), as_generator(self.random_state)
         self._seed = int(rng.integers(2**32))

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_circular._angles import TWO_PI, to_radians, wrap
 from sklearn_circular._bootstrap._intervals import CONE_CAPTION, finish_band, log_band
 from sklearn_circular._direction_estimator import DirectionEstimator
+from sklearn_circular._directions import distinct_rows
 from sklearn_circular._fitting import Sample
 from sklearn_circular._log_spline import _evidence
 from sklearn_circular._log_spline._data import CircleData, Data, SphereData
@@ -95,8 +96,8 @@ class FittedLogSpline(DirectionEstimator):
         elif rows.points.shape[1] == 2:
             radians, total = wrap(to_angles(rows.points)), rows.weights.sum()
         else:
-            distinct, places = np.unique(rows.points, axis=0, return_inverse=True)
-            return distinct, np.bincount(places.ravel(), rows.weights).astype(float)
+            firsts, places = distinct_rows(rows.points)
+            return rows.points[firsts], np.bincount(places, rows.weights).astype(float)
         sample = self._recording().sample(radians, rows.weights)
         return sample.angles, sample.weights * total
 
@@ -151,9 +152,9 @@ class FittedLogSpline(DirectionEstimator):
             points = to_plane(to_radians(angles[is_known], self._period))
         logs = np.full((len(is_known), 2), np.nan)
         if is_known.any():
-            distinct, places = np.unique(points, axis=0, return_inverse=True)
-            band = log_band(draws.blocks(distinct), self._levels)
-            logs[is_known] = band[places.ravel()] + np.log(TWO_PI / self._period)
+            firsts, places = distinct_rows(points)
+            band = log_band(draws.blocks(points[firsts]), self._levels)
+            logs[is_known] = band[places] + np.log(TWO_PI / self._period)
         return finish_band(logs, log)
 
     def _log_measure(self) -> float:

@@ -402,7 +402,7 @@ cdef class SplinePosterior(SplineReader):
             log_odds = self.add_knot(rng) if step > 0 else self.drop_idle_knot(rng)
         self.settle(log_odds, kept, rng)
 
-    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil:
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) except -1 nogil:
         cdef int _, k, d = self.width - 1
         if not self.load(x, n):
             return n
@@ -410,12 +410,13 @@ cdef class SplinePosterior(SplineReader):
         k = MOVES_A_KNOT if self.basis.is_exact else MOVES_A_KNOT_OF_A_STAND_IN
         for _ in range(k * n_usual + SPARE_MOVES):
             self.move(rng)
+            self.work = self.basis.work
+            self.check_signals()
         x[0] = self.spline.log_scale
         for k in range(self.spline.n):
             x += self.width
             memcpy(x, self.basis.points[self.spline.knots[k]], d * sizeof(double))
             x[d] = self.spline.values[k]
-        self.work = self.basis.work
         return self.spline.n
 
 

@@ -12,6 +12,7 @@ from sklearn.mixture import GaussianMixture
 
 from sklearn_circular._mcmc._diagnostics import ess_of_mean
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import FILTERS_LOCK, warn
 
 LogDensity = Callable[[FloatArray], FloatArray]
 
@@ -41,7 +42,7 @@ class NormalProposal:
         self._centre, self._scale = draws.mean(axis=0), draws.std(axis=0) + 1e-300
         scores, (size, rank) = (draws - self._centre) / self._scale, draws.shape
         seeds = np.random.RandomState(rng.integers(2**32))
-        with warnings.catch_warnings():
+        with FILTERS_LOCK, warnings.catch_warnings():
             # Any proposal gives a right answer; a poor one shows in the error.
             warnings.simplefilter("ignore", ConvergenceWarning)
             fits = [
@@ -51,7 +52,7 @@ class NormalProposal:
                 for k in _CLUSTERS
                 if k == 1 or size > 20 * k * rank
             ]
-        self._mixture = min(fits, key=lambda fit: fit.bic(scores))
+            self._mixture = min(fits, key=lambda fit: fit.bic(scores))
 
     def draw(self, size: int) -> FloatArray:
         """Draw points."""
@@ -60,7 +61,8 @@ class NormalProposal:
     def log_density(self, points: FloatArray) -> FloatArray:
         """Return the log-density of each point."""
         scores = (points - self._centre) / self._scale
-        return self._mixture.score_samples(scores) - np.log(self._scale).sum()
+        with FILTERS_LOCK:
+            return self._mixture.score_samples(scores) - np.log(self._scale).sum()
 
 
 def span(
@@ -101,11 +103,10 @@ def variance_of_mean(chains: FloatArray) -> float:
 def warn_of_large_error(error: float) -> None:
     """Warn the caller of ``log_evidence`` if its error cannot be trusted."""
     if error > _LARGE_ERROR:
-        warnings.warn(
+        warn(
             f"The log evidence has a standard error of {error:.2f}, and so large an "
             "error may itself be too low. Raise n_draws.",
             ConvergenceWarning,
-            stacklevel=3,
         )
 
 

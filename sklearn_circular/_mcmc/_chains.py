@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.utils.parallel import Parallel, delayed
+from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from sklearn_circular._estimator_tools import progress_bar
@@ -41,7 +41,7 @@ _WARM_UP = [
     (_Stage.SETTLE, 1),
 ]
 SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
-_DRAWS_A_STRETCH = 250
+DRAWS_A_STRETCH = 250
 _MOST_SPARE_VALUES = 2**26  # in the states that wait to be thinned
 
 
@@ -175,8 +175,8 @@ class _Team:
     def draw(self, chains: list[_Chain], n_draws: int) -> list[list[_Stretch]]:
         """Return each stretch of all chains."""
         rounds = []
-        for start in range(0, n_draws, _DRAWS_A_STRETCH):
-            length = min(_DRAWS_A_STRETCH, n_draws - start)
+        for start in range(0, n_draws, DRAWS_A_STRETCH):
+            length = min(DRAWS_A_STRETCH, n_draws - start)
             rounds.append(self.advance(chains, _Stage.DRAW, length))
             chains = [stretch.chain for stretch in rounds[-1]]
         return rounds

@@ -4,7 +4,6 @@ Draws have the shape (chains, draws, quantities). A quantity that never changes 
 nothing to converge: its R-hat is 1, and every draw counts.
 """
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.special import ndtri
 from sklearn.exceptions import ConvergenceWarning
 
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import warn
 
 MIN_DRAWS = 8
 _GREATEST_R_HAT = 1.02
@@ -55,6 +55,8 @@ def _scale_reduction(chains: FloatArray) -> FloatArray:
 
 def _effective_size(chains: FloatArray) -> FloatArray:
     n_chains, length, _ = chains.shape
+    # The scale does not matter, but squares of tiny or huge values would be lost.
+    chains = np.ldexp(chains, -np.frexp(np.abs(chains).max(axis=(0, 1)))[1])
     padded = fft.next_fast_len(2 * length)
     spectra = fft.rfft(chains - chains.mean(axis=1, keepdims=True), padded, axis=1)
     covariances = (
@@ -130,12 +132,11 @@ def check_convergence(diagnostics: Diagnostics, n_chains: int, advice: str) -> b
     ]
     if keys:
         worst, fewest = extremes(diagnostics)
-        warnings.warn(
+        warn(
             f"The chains have not converged for {keys}: R-hat reaches {worst:.3f} (it "
             f"should be at most {_GREATEST_R_HAT}), and the effective sample size "
             f"falls to {fewest:.0f} (it should be at least {least}). Raise "
             f"n_draws and n_warmup. If R-hat stays high, {advice}",
             ConvergenceWarning,
-            stacklevel=4,
         )
     return not keys

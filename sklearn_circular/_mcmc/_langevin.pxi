@@ -29,7 +29,7 @@ cdef class Langevin:
         cdef double *pull = &self.pulls[slot, 0]
         cdef int i, j, rank = self.rank, size = self.walker.size()
         cdef double rest
-        self.walker.check_signals()
+        self.walker.target.check_signals()
         cdef double value = self.walker.target.curvature(
             x, self.walker.n, &self.gradient[0], &self.precision[0]
         )

@@ -16,7 +16,9 @@ cdef class Target:
     cdef readonly int width, max_rows
     cdef const double[::1] windows
     cdef readonly double work
+    cdef double next_signal_check
 
+    cdef int check_signals(self) except -1 nogil
     cdef double log_density(
         self, const double *x, int n, double *gradient
     ) noexcept nogil
@@ -29,4 +31,4 @@ cdef class Target:
     cdef double row_proposal(self, const double *x, int n, int row) noexcept nogil
     cdef double split(self, double *x, int n, bitgen_t *rng) noexcept nogil
     cdef double merge(self, double *x, int n) noexcept nogil
-    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) except -1 nogil

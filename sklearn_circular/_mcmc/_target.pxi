@@ -1,5 +1,7 @@
 # What a model supplies to the sampler.
 
+cdef double WORK_BETWEEN_SIGNALS = 2e6
+
 
 cdef class Target:
     """A log-density over states. An instance serves one thread.
@@ -9,6 +11,14 @@ cdef class Target:
     not depend on their order. ``windows`` gives each entry a length that covers its
     prior, or zero if it is no variable. ``work`` counts the terms evaluated so far.
     """
+
+    cdef int check_signals(self) except -1 nogil:
+        """Let Ctrl-C through, now and then. A long ``sweep`` calls this as it goes."""
+        if self.work >= self.next_signal_check:
+            self.next_signal_check = self.work + WORK_BETWEEN_SIGNALS
+            with gil:
+                PyErr_CheckSignals()
+        return 0
 
     cdef double log_density(
         self, const double *x, int n, double *gradient
@@ -44,7 +54,7 @@ cdef class Target:
         """Join the last two rows. Return minus what the reverse split returns."""
         return -INFINITY
 
-    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil:
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) except -1 nogil:
         """Make the model's own moves in place, and return the new number of rows.
 
         How many it makes may depend on ``n_usual``, but not on ``n``. If there is a

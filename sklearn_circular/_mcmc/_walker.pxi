@@ -1,6 +1,5 @@
 # The state of a chain, and the moves that need no gradient.
 
-cdef double WORK_BETWEEN_SIGNALS = 2e6
 cdef int MAX_SHRINKS = 200  # by then a slice is narrower than doubles resolve
 
 
@@ -11,7 +10,7 @@ cdef class Walker:
     cdef object bit_generator  # keeps ``rng`` alive
     cdef bitgen_t *rng
     cdef int n, width
-    cdef double value, next_signal_check
+    cdef double value
     cdef double[::1] x, trial, line
 
     def __init__(self, Target target, generator):
@@ -28,17 +27,10 @@ cdef class Walker:
     cdef inline int pick(self, int count) noexcept nogil:
         return pick(count, self.rng)
 
-    cdef int check_signals(self) except -1 nogil:
-        if self.target.work >= self.next_signal_check:
-            self.next_signal_check = self.target.work + WORK_BETWEEN_SIGNALS
-            with gil:
-                PyErr_CheckSignals()
-        return 0
-
     cdef double evaluate(
         self, const double *x, int n, double *gradient
     ) except? -1 nogil:
-        self.check_signals()
+        self.target.check_signals()
         return self.target.log_density(x, n, gradient)
 
     cdef double *begin_trial(self) noexcept nogil:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import (
     as_generator,
+    check_components,
     check_flag,
     check_integer,
     check_option,
@@ -26,6 +27,7 @@ from sklearn_circular._fitting import (
     find_best_fit,
     width_limit,
 )
+from sklearn_circular._limits import MAX_COMPONENTS
 from sklearn_circular._mixture._diagnosis import check_is_possible, warn_about
 from sklearn_circular._mixture._fitted import FittedMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY, Layout
@@ -79,10 +81,13 @@ class BaseMixture(FittedMixture, ABC):
         """Return the distribution with one component's values of ``params_``."""
         return self._distribution(*values, period=period)
 
+    def _size(self) -> int:
+        return check_components(self.n_components, MAX_COMPONENTS)
+
     def _make_layout(self) -> Layout:
         return Layout(
             self._get_family(),
-            check_integer(self.n_components, "n_components", 1),
+            self._size(),
             check_flag(self.background, "background"),
             check_period(self.period),
             self._get_fixed(),
@@ -123,9 +128,9 @@ class BaseMixture(FittedMixture, ABC):
     def _fit(
         self, X: ArrayLike, sample_weight: ArrayLike | None
     ) -> tuple[Fit, Layout, Sample]:
-        rows = self._read_rows(X, sample_weight, reset=True)
+        size, rows = self._size(), self._read_rows(X, sample_weight, reset=True)
         n_rows = max(len(rows.angles), rows.total)
-        if check_integer(self.n_components, "n_components", 1) > n_rows:
+        if size > n_rows:
             raise ValueError(
                 f"n_components={self.n_components} is more than the number of "
                 f"rows, n_samples={n_rows:g}. Use fewer components or more data."

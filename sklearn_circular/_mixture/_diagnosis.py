@@ -1,7 +1,5 @@
 """What a user must be told about a fit."""
 
-import warnings
-
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
@@ -9,9 +7,11 @@ from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._fitting import Fit, Model, Sample
 from sklearn_circular._kernels import ANCHOR_COLUMN, circular_stds
 from sklearn_circular._typing import BoolArray
+from sklearn_circular._warnings import warn
 
 # With an SD below this share of a bin, two bins hold all but 1 in 16,000 rows.
 _UNRESOLVED = 1 / 4
+_STALL_REMEDY = "Try another random_state, fix or tie some parameters"
 
 
 def check_is_possible(model: Model, fit: Fit) -> None:
@@ -63,11 +63,12 @@ def warn_about(
         "by chance. Check those rows, or use fewer components.",
     )
     if not fit.converged:
-        warnings.warn(
+        # An ascent can also stall, where more iterations would not help.
+        remedy = "Raise max_iter or tol" if fit.n_iter >= max_iter else _STALL_REMEDY
+        warn(
             f"The fit stopped after {fit.n_iter} of max_iter={max_iter} iterations "
-            "without converging. Raise max_iter or tol, or use fewer components.",
+            f"without converging. {remedy}, or use fewer components.",
             ConvergenceWarning,
-            stacklevel=4,
         )
 
 
@@ -82,4 +83,4 @@ def _is_unresolved(fit: Fit, model: Model, sample: Sample) -> BoolArray:
 def _warn_of(is_affected: BoolArray, text: str) -> None:
     if is_affected.any():
         components = np.flatnonzero(is_affected).tolist()
-        warnings.warn(f"Components {components} {text}", UserWarning, stacklevel=5)
+        warn(f"Components {components} {text}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sklearn_circular._checks import check_flag, check_integer, check_real
+from sklearn_circular._checks import check_flag, check_real
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._docstrings import with_shared_docs
 from sklearn_circular._persistence import exported_from
@@ -120,7 +120,7 @@ class BernsteinDensity(BaseMixture):
         given = {} if self.fixed is None else self.fixed
         if not isinstance(given, Mapping):
             return given
-        alphas = np.arange(1, check_integer(self.n_components, "n_components", 1) + 1)
+        alphas = np.arange(1, self._size() + 1)
         shapes = {"alphas": alphas, "betas": alphas[::-1]}
         for key in shapes.keys() & given.keys():
             if not np.array_equal(given[key], shapes[key]):

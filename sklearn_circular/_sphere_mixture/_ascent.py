@@ -15,6 +15,9 @@ from sklearn_circular.distributions._von_mises_fisher import log_terms
 # A mass of exactly zero could never recover.
 _LEAST_MASS = 1e-100
 _STRIDE_GROWTH = 4
+# A membership costs about as much as the products of so many coordinates.
+_PRODUCTS_AT_ONCE, _LEAST_WIDTH = 2**30, 256
+_BALANCED = 1e-14  # a shorter mean vector is rounding error
 
 
 class SphereFit(NamedTuple):
@@ -65,10 +68,9 @@ class Ascent:
     tol: float
     max_iter: int
 
-    def _statistics(self, sample: SphereSample, memberships: FloatArray) -> FloatArray:
+    def _statistics(self, points: Points, shares: FloatArray) -> FloatArray:
         """Return the mass of each label, and then the resultant of each component."""
-        shares = memberships * sample.shares
-        resultants = sample.sums(shares[: self.layout.n_components])
+        resultants = shares[: self.layout.n_components] @ points
         return np.concatenate([shares.sum(axis=1), resultants.ravel()])
 
     def constrained(self, masses: FloatArray) -> FloatArray:
@@ -94,7 +96,8 @@ class Ascent:
         lengths = (locations * resultants).sum(axis=1) / masses
         if layout.has_tied_concentrations:
             lengths[:] = masses @ lengths / masses.sum()
-        lengths = np.minimum(np.maximum(lengths, 0), 1 - self.min_variance)
+        lengths = np.minimum(lengths, 1 - self.min_variance)
+        lengths[lengths < _BALANCED] = 0
         kappas = _fisher.concentrations_for(layout.dimension, lengths)
         kappas = np.where(np.isnan(fixed.concentrations), kappas, fixed.concentrations)
         return Components(self.constrained(statistics[:n_labels]), locations, kappas)
@@ -103,13 +106,19 @@ class Ascent:
         self, sample: SphereSample, memberships: FloatArray
     ) -> Components:
         """Return the likeliest components, if the points had these memberships."""
-        statistics = self._statistics(sample, memberships)
+        statistics = self._statistics(sample.points, memberships * sample.shares)
         return self._maximise(statistics, np.ones(self.layout.n_components))
 
     def _assess(self, sample: SphereSample, components: Components) -> _Step:
-        logs, memberships = expect(sample.points, components)
-        value = float((logs * sample.shares).sum())
-        return _Step(components, value, self._statistics(sample, memberships))
+        # For sparse rows, size counts only what is stored.
+        width = max(sample.points.size // len(sample), _LEAST_WIDTH)
+        length = _PRODUCTS_AT_ONCE // (len(components.weights) * width)
+        value, statistics = 0.0, np.zeros(1)
+        for points, shares in sample.blocks(length):
+            logs, memberships = expect(points, components)
+            value += float((logs * shares).sum())
+            statistics = statistics + self._statistics(points, memberships * shares)
+        return _Step(components, value, statistics)
 
     def _step(self, sample: SphereSample, last: _Step) -> _Step:
         kappas = last.components.concentrations

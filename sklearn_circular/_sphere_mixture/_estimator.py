@@ -1,6 +1,5 @@
 """The von Mises-Fisher mixture: its arguments, and how it fits."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
@@ -10,9 +9,16 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_circular._checks import as_generator, check_flag, check_integer, check_real
-from sklearn_circular._directions import format_value
+from sklearn_circular._checks import (
+    as_generator,
+    check_components,
+    check_flag,
+    check_integer,
+    check_real,
+)
+from sklearn_circular._directions import REDUCTION, format_value
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
+from sklearn_circular._limits import MAX_SPHERE_COMPONENTS, check_room
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._sphere_estimator import SphereEstimator
@@ -22,6 +28,7 @@ from sklearn_circular._sphere_mixture._sample import SphereSample
 from sklearn_circular._sphere_mixture._search import find_best_fit, needles
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
+from sklearn_circular._warnings import warn
 from sklearn_circular.distributions._mixture import Mixture
 from sklearn_circular.distributions._sphere import SphereMixture
 from sklearn_circular.distributions._von_mises_fisher import VonMisesFisher
@@ -151,9 +158,18 @@ class VonMisesFisherMixture(SphereEstimator):
             self._warn_about(*self._fit(X, sample_weight))
         return self
 
+    def _size(self) -> int:
+        return check_components(self.n_components, MAX_SPHERE_COMPONENTS)
+
     def _make_layout(self) -> SphereLayout:
+        size = self._size()
+        check_room(
+            size * self.n_features_in_,
+            f"{size:,} locations with {self.n_features_in_:,} coordinates",
+            f"Use fewer components or coordinates. {REDUCTION}",
+        )
         return SphereLayout(
-            check_integer(self.n_components, "n_components", 1),
+            size,
             self.n_features_in_,
             check_flag(self.background, "background"),
             self.fixed,
@@ -171,10 +187,11 @@ class VonMisesFisherMixture(SphereEstimator):
     def _fit(
         self, X: ArrayLike, sample_weight: ArrayLike | None
     ) -> tuple[SphereFit, SphereLayout, SphereSample]:
+        size = self._size()
         points, weights, _ = self._read_rows(X, sample_weight, reset=True)
         sample, _ = SphereSample.collapse(points, weights)
         n_rows = max(len(weights), sample.total)
-        if check_integer(self.n_components, "n_components", 1) > n_rows:
+        if size > n_rows:
             raise ValueError(
                 f"n_components={self.n_components} needs at least as many rows, but "
                 f"n_samples={n_rows:g}. Use fewer components or more data."
@@ -215,7 +232,7 @@ class VonMisesFisherMixture(SphereEstimator):
         self, fit: SphereFit, layout: SphereLayout, sample: SphereSample
     ) -> None:
         if fit.is_at_limit.any():
-            warnings.warn(
+            warn(
                 f"Components {np.flatnonzero(fit.is_at_limit).tolist()} are at the "
                 "width limit, a concentration of "
                 f"{self.concentrations_[fit.is_at_limit][0]:.4g}, which the spacing of "
@@ -223,24 +240,19 @@ class VonMisesFisherMixture(SphereEstimator):
                 "repeated rows, so their concentrations are bounds, not estimates. "
                 "Remove duplicates, use fewer components, or tie or fix the "
                 "concentrations.",
-                UserWarning,
-                stacklevel=3,
             )
         is_needle = needles(fit, sample.n_rows) & np.isnan(layout.fixed.concentrations)
         if len(found := np.flatnonzero(is_needle & ~fit.is_at_limit)):
-            warnings.warn(
+            warn(
                 f"Components {found.tolist()} are very narrow and hold only a few "
                 "rows, which may lie close by chance. Check those rows, or use fewer "
                 "components.",
-                UserWarning,
-                stacklevel=3,
             )
         if not fit.converged:
-            warnings.warn(
+            warn(
                 f"The fit reached max_iter={self.max_iter} without converging. Raise "
                 "max_iter or tol, or use fewer components.",
                 ConvergenceWarning,
-                stacklevel=3,
             )
 
     def _components(self) -> Components:

@@ -1,5 +1,6 @@
 """Data as the fit sees them: distinct unit vectors with frequencies."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -7,7 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from sklearn_circular._directions import Points, normalised, versines
+from sklearn_circular._directions import (
+    Points,
+    distinct_rows,
+    normalised,
+    row_blocks,
+    versines,
+)
 from sklearn_circular._typing import FloatArray, IntArray
 
 # Below this circular variance, the rounding of cosines would show in the likelihood.
@@ -20,15 +27,13 @@ _N_PROBES, _PROBES_AT_ONCE = 256, 32
 def _distinct(points: Points) -> tuple[IntArray, IntArray]:
     """Return one row for each distinct point, sorted, and the point of each row."""
     if isinstance(points, np.ndarray):
-        whole_row = np.dtype((np.void, points.itemsize * points.shape[1]))
-        keys = np.ascontiguousarray(points + 0.0).view(whole_row).ravel()
-    else:
-        columns, values = points.indices, points.data
-        keys = np.empty(points.shape[0], dtype=object)
-        keys[:] = [
-            columns[a:b].tobytes() + values[a:b].tobytes()
-            for a, b in pairwise(points.indptr)
-        ]
+        return distinct_rows(points)
+    columns, values = points.indices, points.data
+    keys = np.empty(points.shape[0], dtype=object)
+    keys[:] = [
+        columns[a:b].tobytes() + values[a:b].tobytes()
+        for a, b in pairwise(points.indptr)
+    ]
     return np.unique(keys, return_index=True, return_inverse=True)[1:]
 
 
@@ -89,6 +94,14 @@ class SphereSample:
         """Return the same points with other frequencies, less those never seen."""
         seen = np.flatnonzero(counts > 0)
         return SphereSample(self.points[seen], counts[seen].astype(float))
+
+    def blocks(self, length: int) -> Iterator[tuple[Points, FloatArray]]:
+        """Yield so many points at a time, with their shares of the whole."""
+        if len(self) <= length:  # slicing would copy sparse rows
+            yield self.points, self.shares
+            return
+        for block in row_blocks(len(self), length):
+            yield self.points[block], self.shares[block]
 
     def thinned(self, size: int) -> "SphereSample":
         """Return a stand-in for as many observations, with at most so many points."""

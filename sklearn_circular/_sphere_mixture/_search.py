@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from sklearn_circular import _fisher
 from sklearn_circular._directions import normalised, versines
+from sklearn_circular._limits import check_room
 from sklearn_circular._sphere_mixture._ascent import Ascent, SphereFit, expect
 from sklearn_circular._sphere_mixture._layout import Components
 from sklearn_circular._sphere_mixture._sample import SphereSample
@@ -58,6 +59,11 @@ class _Starts:
     ) -> None:
         self._ascent, self._sample, self._rng = ascent, sample, rng
         self._layout, self._size = ascent.layout, ascent.layout.n_components
+        check_room(
+            self._size * len(sample),
+            f"The memberships of {len(sample):,} rows in {self._size:,} components",
+            "Use fewer components, or fit a sample of the rows.",
+        )
 
     def _pick(self, odds: FloatArray, size: int) -> FloatArray:
         marks = np.cumsum(self._sample.shares * (np.maximum(odds, 0) + 1e-14))

@@ -1,6 +1,5 @@
 """A von Mises-Fisher mixture, as ``BayesianMixture`` sees it."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -34,9 +33,8 @@ from sklearn_circular._sphere_mixture._layout import (
 )
 from sklearn_circular._sphere_mixture._sample import SphereSample
 from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular._warnings import warn
 from sklearn_circular.distributions._von_mises_fisher import circular_stds
-
-_MOST_VALUES = 2**27  # a gigabyte, of which a fit makes a few copies
 
 
 def _components(values: Mapping[str, FloatArray]) -> Components:
@@ -118,20 +116,6 @@ class SphereModel(Model):
         layout = self.fitted._make_layout()
         space = SphereSpace(layout, self.priors, self.log_size_prior, self.width_limit)
         return SphereProblem(space, self._sample)
-
-    def check_room(self, n_kept: int, n_warmup: int) -> None:
-        """Raise if so many draws would not fit in memory."""
-        n_rows = self.fitted.n_components + 1
-        # A stretch of a chain has room for as many components as there can be.
-        most = n_rows if self.log_size_prior is None else len(self.log_size_prior)
-        n_vectors = max(n_kept * n_rows, max(n_warmup // 2, min(n_kept, 250)) * most)
-        if (n_values := n_vectors * self._sample.dimension) > _MOST_VALUES:
-            raise ValueError(
-                f"Draws of locations with {self.domain} would take "
-                f"{n_values / _MOST_VALUES:.1f} GB, and the limit is 1. Lower n_draws "
-                "and n_warmup, give any n_components_prior a low upper limit, or "
-                "reduce the dimension, as with TruncatedSVD and Normalizer."
-            )
 
     def starts(
         self,
@@ -223,15 +207,13 @@ class SphereModel(Model):
         n_rows = is_free * self._sample.total * draws["weights"]
         if share := _diagnosis.share_of_spikes(widths, n_rows):
             length = np.full(1, 1 - self.width_limit)
-            warnings.warn(
+            warn(
                 f"In {share:.0%} of the draws a component is near or beyond the width "
                 "limit, a concentration of "
                 f"{_fisher.concentrations_for(layout.dimension, length)[0]:.4g}, which "
                 "the spacing of the data sets. It is then a spike on single or "
                 "repeated rows, and its concentration is no estimate. Remove "
                 "duplicates, or use fewer components or a prior with a shorter tail.",
-                UserWarning,
-                stacklevel=4,
             )
 
     def predictive(self, draws: Draws) -> SpherePredictive:

@@ -181,13 +181,15 @@ cdef class SpherePosterior(SphereUpdates):
             return size
         return n
 
-    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) noexcept nogil:
+    cdef int sweep(self, double *x, int n, int n_usual, bitgen_t *rng) except -1 nogil:
         cdef int row, _
         for row in range(n + 1):
             if self.update(x, n, row, rng) and row and self.can_redraw:
                 self.redraw(x, n, row, rng)
+            self.check_signals()
         if self.can_swap:
             self.swap(x, n, rng)
         for _ in range(6 * n_usual if self.can_jump else 0):
             n = self.jump(x, n, rng)
+            self.check_signals()
         return n
