@@ -1,221 +1,154 @@
-"""Print speeds as ratios to pycircstat2 in the same run, each on one core.
+"""Print the table of speeds, each as a ratio to its peer in the same run.
 
-Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades, and
-COSMIC_CSV to one with ``declination`` and ``right_ascension`` for the cosmic rays. Name
+Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades. Name
 some of the functions in JOBS as arguments to run only those.
 """
 
 import sys
-from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 from benchmarks import jobs
-from pycircstat2 import distributions as peer_distributions
-from pycircstat2.clustering import MovM
+from pycircstat2.distributions import inverse_batschelet
 from scipy import stats
-from sklearn.model_selection import GridSearchCV
 from threadpoolctl import threadpool_limits
+from timing import median_seconds, peer_mixture, peer_on_adults, per_radian, timed
 
 from sklearn_circular import (
     BayesianMixture,
     BootstrapCI,
-    CircularKDE,
-    ExtendedJonesPewsey,
-    InverseBatscheletMixture,
-    LogSplineDensity,
     PowerBatscheletMixture,
-    SSBMixture,
-    VonMisesMixture,
     _kernels,
 )
-from sklearn_circular.datasets import load_turtles, make_saccades
+from sklearn_circular.datasets import make_saccades
+from sklearn_circular.distributions import InverseBatschelet
 
-N_SEEDS, N_PEER_SEEDS, N_RESAMPLES, N_SAMPLES = 20, 3, 1000, 5
-
-
-def timed_fit(estimator, X):
-    start = perf_counter()
-    estimator.fit(X)
-    return perf_counter() - start, estimator
+N_SEEDS, N_RESAMPLES, N_SAMPLES = 20, 1000, 5
+LINE = "{:<46} {:>9} {:>9} {:>7} {:>6} {:<6}  {}"
 
 
-def per_radian(model, X):
-    return model.log_likelihood_ + len(X) * np.log(180 / np.pi)
+class Row(NamedTuple):
+    job: str
+    seconds: float
+    peer_seconds: float
+    target: float
+    note: str = ""
+
+    def __str__(self):
+        ratio = self.peer_seconds / self.seconds
+        times = map(with_unit, (self.seconds, self.peer_seconds))
+        verdict = "met" if ratio >= self.target else "MISSED"
+        return LINE.format(
+            self.job, *times, f"{ratio:.1f}", self.target, verdict, self.note
+        )
 
 
-def peer(X):
-    """Return MovM's median time, and its best log-likelihood per radian."""
-    runs = [
-        timed_fit(MovM(n_clusters=4, random_seed=s), X) for s in range(N_PEER_SEEDS)
-    ]
-    radians = np.radians(X)[:, None]
-    values = [
-        np.log(stats.vonmises.pdf(radians, m.kappa_, m.m_) @ m.p_).sum()
-        for _, m in runs
-    ]
-    return np.median([seconds for seconds, _ in runs]), max(values)
-
-
-def report(job, seconds, peer_seconds, target):
-    ratio = peer_seconds / seconds
-    print(job)
-    print(
-        f"{seconds * 1e3:.1f} ms against the peer's {peer_seconds:.2f} s: {ratio:.1f} "
-        f"times as fast (target {target}: {'met' if ratio >= target else 'MISSED'})"
-    )
+def with_unit(seconds):
+    units = ("s", 1), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9)
+    name, size = next((unit for unit in units if seconds >= unit[1]), units[-1])
+    return f"{seconds / size:.3g} {name}"
 
 
 def default_fit():
     X, source = jobs.saccades()
-    runs = [
-        timed_fit(PowerBatscheletMixture(4, period=360, random_state=s), X)
-        for s in range(N_SEEDS)
-    ]
-    peer_seconds, peer_value = peer(X)
-    seconds = np.median([seconds for seconds, _ in runs])
-    report(
-        f"Default fit, K = 4, {len(X):,} {source} saccades", seconds, peer_seconds, 20
+    models = (
+        PowerBatscheletMixture(4, period=360, random_state=s) for s in range(N_SEEDS)
     )
+    runs = [timed(model.fit, X) for model in models]
     values = [per_radian(model, X) for _, model in runs]
-    print(
-        f"  log-likelihood per radian over {N_SEEDS} seeds: {min(values):.2f} to "
-        f"{max(values):.2f}; MovM's best of {N_PEER_SEEDS}: {peer_value:.2f}"
+    peer_seconds, peer_value = peer_mixture(X)
+    return Row(
+        f"Default fit, K = 4, {len(X):,} {source} saccades",
+        np.median([seconds for seconds, _ in runs]),
+        peer_seconds,
+        60,
+        f"{min(values):.2f} to {max(values):.2f}; peer {peer_value:.2f}",
     )
 
 
-def bootstrap_replicate():
+def adults_bootstrap(n_jobs=None):
+    return BootstrapCI(
+        jobs.adults_model(), n_resamples=N_RESAMPLES, n_jobs=n_jobs, random_state=0
+    )
+
+
+def replicate():
     X = jobs.adults()
-    bootstrap = BootstrapCI(
-        jobs.adults_model(), n_resamples=N_RESAMPLES, random_state=0
-    )
-    seconds, _ = timed_fit(bootstrap, X)
-    job = f"One bootstrap replicate, {len(X):,} simulated adults, locations fixed"
-    report(job, seconds / N_RESAMPLES, peer(X)[0], 50)
+    seconds, bootstrap = timed(adults_bootstrap().fit, X)
+    peer_seconds, peer_value = peer_on_adults()
+    note = f"{per_radian(bootstrap.estimator_, X):.2f}; peer {peer_value:.2f}"
+    job = "A replicate, 12,367 adults, locations fixed"
+    return Row(job, seconds / N_RESAMPLES, peer_seconds, 150, note)
 
 
-def single_fit(job, model, truth, family, target):
-    """Time both on a few samples, and compare their maxima by the peer's density."""
-    times, gains = [], []
+def million_rows():
+    X = make_saccades(10**6, random_state=0)[0]
+    return X, PowerBatscheletMixture(4, random_state=0).fit(X[:10_000])
+
+
+def scoring():
+    X, model = million_rows()
+    seconds = median_seconds(model.score_samples, X)
+    peer_seconds = median_seconds(stats.vonmises.logpdf, X, 2, 1)
+    return Row("score_samples, K = 4, 1,000,000 rows", seconds, peer_seconds, 3)
+
+
+def inverse_density():
+    X = np.radians(jobs.adults())
+    location, concentration, peakedness, skewness = 2, 2, 0.4, 0.3
+
+    def ours():
+        return InverseBatschelet(location, concentration, peakedness, skewness).pdf(X)
+
+    def theirs():
+        return inverse_batschelet.pdf(X, location, concentration, skewness, peakedness)
+
+    seconds, peer_seconds = median_seconds(ours), median_seconds(theirs, repeats=3)
+    note = f"{np.log(ours()).sum():.2f}; peer {np.log(theirs()).sum():.2f}"
+    job = "Inverse Batschelet density, 12,367 points"
+    return Row(job, seconds, peer_seconds, 200, note)
+
+
+def effective_draw():
+    costs = []
     for seed in range(N_SAMPLES):
-        X = truth.rvs(1000, random_state=seed)
-        seconds, _ = timed_fit(model, X)
-        start = perf_counter()
-        estimates = family.fit(X)
-        times.append((seconds, perf_counter() - start))
-        gains.append(model.log_likelihood_ - np.log(family.pdf(X, *estimates)).sum())
-    report(f"One {job} fit to 1,000 points", *np.median(times, axis=0), target)
-    print(f"  log-likelihood above the peer's: {min(gains):.2g} to {max(gains):.2g}")
+        bayes = BayesianMixture(PowerBatscheletMixture(3), random_state=seed)
+        seconds, _ = timed(bayes.fit, jobs.TABLE_1.rvs(1000, random_state=seed))
+        costs.append(seconds / min(map(np.min, bayes.diagnostics_["ess"].values())))
+    job = f"An effective draw, Table 1, worst of {N_SAMPLES} samples"
+    return Row(job, max(costs), peer_on_adults()[0], 200)
 
 
-def single_fits():
-    model = ExtendedJonesPewsey(fixed={"nu": 0}, random_state=0)
-    single_fit(
-        "Jones-Pewsey", model, jobs.JONES_PEWSEY, peer_distributions.jonespewsey, 10
-    )
-    model = InverseBatscheletMixture(skewed=True, random_state=0)
-    family = peer_distributions.inverse_batschelet
-    single_fit("inverse Batschelet", model, jobs.INVERSE_BATSCHELET, family, 50)
+def kernel():
+    X, model = million_rows()
+    angles, density = X[:, 0], model.distribution_._density
+    arguments = density.forms, density.table, angles
+    seconds = median_seconds(_kernels.log_likelihood_gradient, *arguments)
+    job = "Value and gradient, a point and component"
+    return Row(job, seconds / (4 * len(X)), median_seconds(np.cos, angles) / len(X), 3)
 
 
-def beta_mixture():
-    X = jobs.TABLE_1.rvs(1000, random_state=0)
-    times = [timed_fit(SSBMixture(3, random_state=s), X)[0] for s in range(N_SAMPLES)]
-    job = "SSBMixture(3) on 1,000 points, against two MovM fits to the adults"
-    report(job, np.median(times), 2 * peer(jobs.adults())[0], 1)
-
-
-def synthetic_case():
-    X = jobs.TABLE_1.rvs((1000, 1), random_state=0)
-    sizes = [1, 2, 3, 4, 5]
-    models = [PowerBatscheletMixture(k, random_state=0).fit(X) for k in sizes]
-    by_bic = min(models, key=lambda model: model.bic(X))
-    search = GridSearchCV(models[0], {"n_components": sizes}).fit(X)
-    print("Table 1 of Mulder et al. (2020), 1,000 draws")
-    print(
-        f"  of K = 1 to 5, BIC chooses {by_bic.n_components} and cross-validation "
-        f"{search.best_params_['n_components']}"
-    )
-    truth = [jobs.TABLE_1.components[k] for k in (1, 2, 0)]  # in order of location
-    for name, fitted, true in [
-        ("weights", models[2].weights_, jobs.TABLE_1.weights[[1, 2, 0]]),
-        ("locations", models[2].locations_, [c.mean_direction() for c in truth]),
-        ("circular SDs", models[2].circular_stds_, [c.circular_std() for c in truth]),
-    ]:
-        print(f"  {name}: {np.round(fitted, 2)}, truth {np.round(true, 2)}")
-
-
-def posterior(job, model, samples, unit):
-    """Return the worst R-hat, and the effective size and time in units of each run."""
-    runs = []
-    for seed, X in enumerate(samples):
-        seconds, bayes = timed_fit(BayesianMixture(model, random_state=seed), X)
-        r_hat, ess = (
-            np.hstack([*bayes.diagnostics_[d].values()]) for d in ("r_hat", "ess")
-        )
-        runs.append((r_hat.max(), ess.min(), seconds / unit))
-    r_hats, sizes, times = np.transpose(runs)
-    print(f"Posterior of {job}, {len(runs)} samples")
-    print(
-        f"  R-hat at most {r_hats.max():.3f}; least effective size {sizes.min():.0f} "
-        f"to {sizes.max():.0f}, in {times.min():.1f} to {times.max():.1f} units; "
-        f"{(sizes / times).min():.0f} to {(sizes / times).max():.0f} a unit"
-    )
-    return r_hats.max(), sizes, times
-
-
-def posteriors():
-    unit, seeds = peer(jobs.adults())[0], range(N_SAMPLES)
-    print(f"The unit of time is one MovM fit to the adults: {unit:.2f} s")
-    samples = [jobs.TABLE_1.rvs(1000, random_state=seed) for seed in seeds]
-    r_hat, sizes, times = posterior("Table 1", PowerBatscheletMixture(3), samples, unit)
-    is_met = r_hat < 1.02 and sizes.min() >= 400 and (sizes / times).min() >= 60
-    print(f"  target 1.02, 400 and 60 a unit: {'met' if is_met else 'MISSED'}")
-    samples = [jobs.adults(seed) for seed in seeds]
-    _, sizes, times = posterior("the adults", jobs.adults_model(), samples, unit)
-    is_met = sizes.min() >= 400 and times.max() <= 100
-    print(f"  target 400 within 100 units: {'met' if is_met else 'MISSED'}")
-
-
-def log_splines():
-    unit = peer(jobs.adults())[0]
-    print(f"Default log-splines, in units of one MovM fit to the adults: {unit:.2f} s")
-    for name, (X, source), period, target in [
-        ("turtles", (load_turtles().data, "real"), 360, 5),
-        ("saccades", jobs.saccades(), 360, 10),
-        ("cosmic rays", jobs.cosmic_rays(), 2 * np.pi, 30),
-    ]:
-        models = [LogSplineDensity(period=period, random_state=s) for s in range(5)]
-        units = np.array([timed_fit(model, X)[0] for model in models]) / unit
-        print(
-            f"  {source} {name}: median {np.median(units):.1f}, {units.min():.1f} to "
-            f"{units.max():.1f}; {sum(m.converged_ for m in models)} of 5 converged "
-            f"(target {target}: {'met' if np.median(units) <= target else 'MISSED'})"
-        )
-
-
-def kernel_estimates():
-    X, _ = make_saccades(10**6, random_state=0)
-    print("Seconds to fit 1,000,000 distinct angles, and to score them")
-    for model in CircularKDE(), CircularKDE("cv"), VonMisesMixture(4, random_state=0):
-        seconds, start = timed_fit(model, X)[0], perf_counter()
-        model.score_samples(X)
-        print(f"  {model}: {seconds:.2f} and {perf_counter() - start:.2f}")
+def two_workers():
+    X = jobs.adults()
+    # The first of these starts the workers, and the median leaves it out.
+    times = [median_seconds(adults_bootstrap(n).fit, X, repeats=3) for n in (2, 1)]
+    return Row("Bootstrap, n_jobs=2 against n_jobs=1", *times, 1.7)
 
 
 JOBS = (
     default_fit,
-    bootstrap_replicate,
-    single_fits,
-    beta_mixture,
-    synthetic_case,
-    posteriors,
-    log_splines,
-    kernel_estimates,
+    replicate,
+    scoring,
+    inverse_density,
+    effective_draw,
+    kernel,
+    two_workers,
 )
 
 if __name__ == "__main__":
     print(f"Kernels: {_kernels.supported_backends()[0]}")
+    print(LINE.format("Job", "Time", "Peer", "Ratio", "Target", "", "Log-likelihood"))
     by_name = {job.__name__: job for job in JOBS}
     with threadpool_limits(1):
         for name in sys.argv[1:] or by_name:
-            by_name[name]()
+            print(by_name[name](), flush=True)

@@ -1,0 +1,41 @@
+"""Clocks, and the peer's mixture that several tables use as their unit."""
+
+from functools import cache
+from time import perf_counter
+
+import numpy as np
+from benchmarks import jobs
+from pycircstat2.clustering import MovM
+from scipy import stats
+
+N_PEER_SEEDS = 3
+
+
+def timed(function, *arguments):
+    """Return the seconds that a call takes, and its result."""
+    start = perf_counter()
+    result = function(*arguments)
+    return perf_counter() - start, result
+
+
+def median_seconds(function, *arguments, repeats=9):
+    return np.median([timed(function, *arguments)[0] for _ in range(repeats)])
+
+
+def per_radian(model, X):
+    """Return the log-likelihood of a fit to degrees, as if to radians."""
+    return model.log_likelihood_ + len(X) * np.log(180 / np.pi)
+
+
+def peer_mixture(X):
+    """Return MovM's median time on degrees, and its best log-likelihood per radian."""
+    models = [MovM(n_clusters=4, random_seed=seed) for seed in range(N_PEER_SEEDS)]
+    seconds = np.median([timed(model.fit, X)[0] for model in models])
+    radians = np.radians(X)[:, None]
+    densities = (stats.vonmises.pdf(radians, m.kappa_, m.m_) @ m.p_ for m in models)
+    return seconds, max(np.log(density).sum() for density in densities)
+
+
+@cache
+def peer_on_adults():
+    return peer_mixture(jobs.adults())
