@@ -42,6 +42,7 @@ setup(
             extension("sklearn_circular._cubature"),
             extension("sklearn_circular._fisher"),
             extension("sklearn_circular._fitting._climber"),
+            extension("sklearn_circular._fitting._pooling"),
             extension("sklearn_circular._mcmc._sampler"),
             extension("sklearn_circular._bayes._posterior"),
             extension("sklearn_circular._bayes._sphere._target"),

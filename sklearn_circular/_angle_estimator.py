@@ -1,6 +1,8 @@
 """What any fitted density of angles answers: scores, labels and draws."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -20,6 +22,26 @@ from sklearn_circular._estimator_tools import DensityEstimator
 from sklearn_circular._fitting import Recording, Sample
 from sklearn_circular._grouping import check_grouping, make_recording
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray, Seed
+
+# Rows scored at once. Fewer would repeat more of the work on values that recur.
+_BLOCK = 2**20
+
+
+def _in_blocks(
+    answer: Callable[[FloatArray], np.ndarray], angles: FloatArray, missing: float
+) -> np.ndarray:
+    """Collect the answers for blocks of angles, so that temporaries stay small."""
+    for start in range(0, len(angles), _BLOCK):
+        block = angles[start : start + _BLOCK]
+        is_missing = np.isnan(block)
+        part = answer(np.where(is_missing, 0, block) if is_missing.any() else block)
+        part[is_missing] = missing
+        if len(angles) <= _BLOCK:
+            return part
+        if start == 0:
+            result = np.empty((len(angles), *part.shape[1:]), part.dtype)
+        result[start : start + _BLOCK] = part
+    return result
 
 
 class Rows(NamedTuple):
@@ -117,8 +139,7 @@ class AngleEstimator(DensityEstimator, ABC):
 
     def _learn_recording(self, rows: Rows, period: float) -> Sample:
         """Store the range and grouping of training rows, and collapse the rows."""
-        # The warning points past this method, ``_fit`` and ``fit``.
-        _input.warn_if_not_radians(rows.angles, period, stacklevel=4)
+        _input.warn_if_not_radians(rows.angles, period)
         self._range_start = -period / 2 if rows.angles.min() < 0 else 0.0
         self._resolution, self._bin_edges = check_grouping(
             self.resolution, self.bin_edges, period
@@ -145,12 +166,13 @@ class AngleEstimator(DensityEstimator, ABC):
         return self._resolution is not None or self._bin_edges is not None
 
     def _log_likelihoods(self, angles: FloatArray, density: Predictor) -> FloatArray:
-        centres, reaches, places = self._bins(angles)
-        if reaches is not None:
-            return density.log_mass(centres, reaches)[places]
-        values = density.log_density(centres)
-        values += np.log(TWO_PI / self._fitted_period())
-        return values
+        def answer(block: FloatArray) -> FloatArray:
+            centres, reaches, places = self._bins(block)
+            if reaches is not None:
+                return density.log_mass(centres, reaches)[places]
+            return density.log_density(centres) + np.log(TWO_PI / self._fitted_period())
+
+        return _in_blocks(answer, angles, np.nan)
 
     def score_samples(self, X: ArrayLike) -> FloatArray:
         """Return the log-density of each row.
@@ -169,11 +191,7 @@ class AngleEstimator(DensityEstimator, ABC):
         return self._score_samples(X, self._predictor())
 
     def _score_samples(self, X: ArrayLike, density: Predictor) -> FloatArray:
-        angles = self._read_angles(X)
-        if not (is_missing := np.isnan(angles)).any():
-            return self._log_likelihoods(angles, density)
-        values = self._log_likelihoods(np.nan_to_num(angles), density)
-        return np.where(is_missing, np.nan, values)
+        return self._log_likelihoods(self._read_angles(X), density)
 
     def _mean_log_density(
         self,
@@ -225,11 +243,12 @@ class AngleEstimator(DensityEstimator, ABC):
         return self._memberships(X, self._predictor())
 
     def _memberships(self, X: ArrayLike, density: Predictor) -> FloatArray:
-        angles = self._read_angles(X)
-        centres, reaches, places = self._bins(np.nan_to_num(angles))
-        memberships = density.memberships(centres, reaches)[places]
-        memberships[np.isnan(angles)] = np.nan
-        return memberships
+        answer = partial(self._block_memberships, density=density)
+        return _in_blocks(answer, self._read_angles(X), np.nan)
+
+    def _block_memberships(self, angles: FloatArray, density: Predictor) -> FloatArray:
+        centres, reaches, places = self._bins(angles)
+        return density.memberships(centres, reaches)[places]
 
     def predict(self, X: ArrayLike) -> IntArray:
         """Return the likeliest label of each row.

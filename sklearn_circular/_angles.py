@@ -23,10 +23,7 @@ def from_radians(radians: ArrayLike, period: float, start: float = 0) -> FloatAr
 def into_range(angles: ArrayLike, period: float, start: float = 0) -> FloatArray:
     """Move angles into [start, start + period). Those inside stay exactly the same."""
     array = np.asarray(angles, dtype=np.float64)
-    end = start + period
-    moved = np.mod(array, period)
-    moved = np.where(moved < end, moved, moved - period)
-    return np.where((start <= array) & (array < end), array, moved)
+    return _kernels.into_range(array.ravel(), period, start).reshape(array.shape)
 
 
 def wrap(differences: ArrayLike, period: float = TWO_PI) -> FloatArray:

@@ -1,7 +1,6 @@
 """Validation of a column of angles."""
 
 import datetime
-import warnings
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from sklearn.utils.validation import validate_data
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import FILTERS_LOCK, warn
 
 _NOT_ANGLES: list[tuple[tuple[type, ...], str]] = [
     ((str, bytes), "strings"),
@@ -24,14 +24,25 @@ _NOT_ANGLES: list[tuple[tuple[type, ...], str]] = [
 
 def check_column(estimator: BaseEstimator, X: Any, *, reset: bool) -> FloatArray:
     """Return one column of numbers, perhaps not finite, as a 1-D array."""
-    if not sparse.issparse(X):
-        X = _as_numbers(X)
-        X = _as_table(
-            X, keep_name=not reset and hasattr(estimator, "feature_names_in_")
-        )
-    table = validate_data(
-        estimator, X, dtype=np.float64, order="C", ensure_all_finite=False, reset=reset
+    # scikit-learn's checks take as long as a small fit, and these need none.
+    is_plain = (
+        type(X) is np.ndarray and X.dtype == np.float64 and X.size and X.ndim in (1, 2)
     )
+    with FILTERS_LOCK:
+        if is_plain:
+            X = np.ascontiguousarray(X).reshape(len(X), -1)
+        elif not sparse.issparse(X):
+            has_name = not reset and hasattr(estimator, "feature_names_in_")
+            X = _as_table(_as_numbers(X), keep_name=has_name)
+        table = validate_data(
+            estimator,
+            X,
+            reset=reset,
+            skip_check_array=bool(is_plain),
+            dtype=np.float64,
+            order="C",
+            ensure_all_finite=False,
+        )
     if table.shape[1] != 1:
         raise ValueError(
             f"X must be one column of angles, but it has {table.shape[1]} columns. "
@@ -112,26 +123,22 @@ def _are_converted(angles: FloatArray, period: float) -> bool:
     return bool(is_whole[:-1].all() and seconds[:-1].round().any() and not is_whole[-1])
 
 
-def warn_if_not_radians(angles: FloatArray, period: float, stacklevel: int = 2) -> None:
+def warn_if_not_radians(angles: FloatArray, period: float) -> None:
     """Warn about data that seem to be in another unit than the period's."""
-    largest = np.abs(angles).max()
+    largest = max(angles.max(), -angles.min())
     if period >= 7 and 0 < largest < TWO_PI and _are_converted(angles[:1000], period):
-        warnings.warn(
+        warn(
             "X seems to hold round degrees or times that were turned into radians, "
             f"but period is {period:g}. Give AngleEncoder the same period as the "
-            "estimator, or leave both at the default for radians.",
-            UserWarning,
-            stacklevel=stacklevel + 1,
+            "estimator, or leave both at the default for radians."
         )
     if period != TWO_PI or not TWO_PI < largest < 10_000:
         return
     # Radians that were rotated and not wrapped reach two turns, but are not whole.
     if largest > 2 * TWO_PI or (angles == np.round(angles)).all():
-        warnings.warn(
+        warn(
             f"X reaches {largest:g}, which looks like degrees or hours, but the "
             "default period of 2 pi means radians. Pass period=360 for degrees or "
             "period=24 for hours. If X is in radians, wrap it to one turn to silence "
-            "this.",
-            UserWarning,
-            stacklevel=stacklevel + 1,
+            "this."
         )

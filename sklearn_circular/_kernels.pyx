@@ -80,6 +80,23 @@ def to_radians(const double[::1] angles, double period):
     return result
 
 
+def into_range(const double[::1] angles, double period, double start):
+    """Move angles into [start, start + period). Those inside stay exactly the same."""
+    result = np.empty(angles.shape[0])
+    cdef double[::1] out = result
+    cdef double angle, end = start + period
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(angles.shape[0]):
+            angle = angles[i]
+            if not start <= angle < end:
+                angle = angle if fabs(angle) < period else fmod(angle, period)
+                angle += period if angle < 0 else 0  # which also clears a minus zero
+                angle -= period if angle >= end else 0
+            out[i] = angle
+    return result
+
+
 def power_transform(const double[::1] angles, double peakedness):
     """Apply the power Batschelet's transform to angles in [-pi, pi]."""
     result = np.empty(angles.shape[0])

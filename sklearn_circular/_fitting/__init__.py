@@ -1,8 +1,9 @@
 """Maximum likelihood for mixtures of any family, in radians."""
 
 from sklearn_circular._fitting._climber import Climber
+from sklearn_circular._fitting._fit import Fit
 from sklearn_circular._fitting._labels import LabelMatcher
-from sklearn_circular._fitting._local import Fit, LocalSearch
+from sklearn_circular._fitting._local import LocalSearch
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._recording import Binned, Recording, Rounded
 from sklearn_circular._fitting._sample import Sample

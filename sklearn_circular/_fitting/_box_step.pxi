@@ -4,6 +4,7 @@ cdef enum StepQuality:
     EXACT
     PARTIAL  # downhill, but the search for active bounds was cut short
     INDEFINITE
+    INTERRUPTED
 
 # Each round is a factorisation, and far from a maximum any descent will do.
 cdef int MAX_ROUNDS = 12
@@ -11,11 +12,13 @@ cdef int MAX_ROUNDS = 12
 cdef double LEAST_CURVATURE = 1e-8
 
 
-cdef bint solve_in_place(int n, double *matrix, double *vector) noexcept nogil:
+cdef bint solve_in_place(int n, double *matrix, double *vector) except -1 nogil:
     """Solve by Cholesky's method, from the lower triangle; False if indefinite."""
     cdef int i, j, k
     cdef double total
     for i in range(n):
+        if i > 256 and i % 16 == 0:
+            heed_signals()
         for j in range(i + 1):
             total = matrix[i * n + j]
             for k in range(j):
@@ -55,7 +58,7 @@ cdef class BoxStep:
             return True
         return self.slope[i] <= 0 and self.step[i] >= self.high[i]
 
-    cdef int find_move(self, const double *hessian) noexcept nogil:
+    cdef int find_move(self, const double *hessian) except -2 nogil:
         """Put Newton's move for the free variables in ``move``; count them, or -1."""
         cdef const double *row
         cdef int i, j, n = 0
@@ -90,7 +93,7 @@ cdef class BoxStep:
 
     cdef StepQuality solve(
         self, const double *hessian, const double *gradient
-    ) noexcept nogil:
+    ) except INTERRUPTED nogil:
         cdef int i, n_free, _, n = self.size
         cdef bint is_blocked, is_released
         for i in range(n):

@@ -8,6 +8,7 @@ class Outcome(IntEnum):
     CONVERGED = 0
     STALLED = 1
     OUT_OF_ITERATIONS = 2
+    RAISED = 3
 
 class Objective:
     def __init__(self, model: Model, min_width: float) -> None: ...

@@ -8,6 +8,7 @@ outer product of the scores, which near a maximum is close to the Hessian.
 import numpy as np
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, exp, expm1, fabs, fmax, fmin, log, sqrt
 from libc.string cimport memcpy, memset
@@ -33,6 +34,12 @@ from sklearn_circular._kernels cimport (
 )
 from sklearn_circular._vectors cimport dot
 
+
+cdef int heed_signals() except -1 with gil:
+    """Let Ctrl-C through."""
+    return PyErr_CheckSignals()
+
+
 include "_objective.pxi"
 include "_box_step.pxi"
 
@@ -41,6 +48,7 @@ cpdef enum Outcome:
     CONVERGED
     STALLED  # no step helps, though the gradient says one should: a kink
     OUT_OF_ITERATIONS
+    RAISED
 
 
 cdef int MAX_TRIALS = 25  # in one line search
@@ -109,7 +117,7 @@ cdef class Climber(Objective):
 
     cdef Outcome run(
         self, const unsigned char *is_held, double tol, int max_iter
-    ) noexcept nogil:
+    ) except RAISED nogil:
         cdef bint is_fresh = not self.has_hessian, is_near, is_downhill
         cdef int n_near = 0, n_idle = 0, n_stalls = 0
         cdef double expected, least_expected = INFINITY, before, milestone = INFINITY
@@ -188,7 +196,7 @@ cdef class Climber(Objective):
             self.box.low[i] = fmax(self.lower[i] - self.x[i], -stride)
             self.box.high[i] = fmin(self.upper[i] - self.x[i], stride)
 
-    cdef bint search_line(self, bint is_near, double tol) noexcept nogil:
+    cdef bint search_line(self, bint is_near, double tol) except -1 nogil:
         """Backtrack until ``trial`` is enough of an improvement, if any is."""
         cdef double slope = dot(self.size, &self.gradient[0], &self.box.step[0])
         # The last digits of a maximum show in the gradient, but not in the value.
@@ -207,6 +215,7 @@ cdef class Climber(Objective):
             self.trial_value = self.evaluate(
                 &self.trial[0], &self.trial_gradient[0], NULL
             )
+            self.heed_signals_if_due()
             rise = self.trial_value - self.value
             if rise <= 1e-4 * length * slope + noise:
                 return True

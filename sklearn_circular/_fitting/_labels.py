@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from sklearn_circular import _kernels
-from sklearn_circular._fitting._local import Fit
+from sklearn_circular._fitting._fit import Fit
 from sklearn_circular._fitting._model import Model
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._typing import FloatArray, IntArray

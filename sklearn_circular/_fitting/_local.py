@@ -1,12 +1,13 @@
 """From one start to the top of its hill."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sklearn_circular._angles import wrap
 from sklearn_circular._fitting._climber import Climber, Outcome
 from sklearn_circular._fitting._cusps import pin_to_data
+from sklearn_circular._fitting._fit import Fit
 from sklearn_circular._fitting._flat import turn_flat_components
 from sklearn_circular._fitting._integers import (
     nearest_whole,
@@ -24,68 +25,17 @@ from sklearn_circular._kernels import (
     Measure,
     measure_each,
 )
-from sklearn_circular._typing import BoolArray, FloatArray, IntArray
-from sklearn_circular.distributions._family import Family
+from sklearn_circular._typing import BoolArray, FloatArray
 
 # The fewest cells of the stand-in that leads a large sample most of the way.
 _CELLS_PER_COMPONENT = 128
-_FINISHING_STEPS = 25
+_FINISHING_STEPS, _FINISHING_REACH = 25, 32
 # A peak can turn sharp on the way, and then slows the climb until it is pinned.
 _ITERATIONS_PER_ROUND = 80
 # On more distinct angles, neighbouring whole numbers are screened on a stand-in.
 _MOST_TO_SCREEN = 2000
 _COSTLY_ROUNDING = 3  # in total log-likelihood
 _HOPELESS = -10  # a mean log-likelihood
-_NEEDLE_WIDTH, _NEEDLE_ROWS = 0.1, 12
-
-
-@dataclass(frozen=True)
-class Fit:
-    """Where an ascent ended."""
-
-    table: FloatArray
-    value: float  # the mean log-likelihood, per radian
-    converged: bool
-    n_iter: int
-    widths: FloatArray  # as limited: see ``Model.widths``
-    mean_width: float  # by weight, and of the bulk of each component
-    is_at_limit: BoolArray  # the components that are as narrow as is allowed
-    is_pinned: BoolArray  # the components whose anchor is held at a kink or a jump
-
-    def needles(self, n_rows: float) -> BoolArray:
-        """Mark the components that are far narrower than the rest, on few rows."""
-        is_light = self.table[:, WEIGHT_COLUMN] * n_rows < _NEEDLE_ROWS
-        return is_light & (self.relative_widths < _NEEDLE_WIDTH)
-
-    @property
-    def relative_widths(self) -> FloatArray:
-        """Each component's width over the weighted mean of all."""
-        return self.widths / self.mean_width
-
-    def is_like(self, other: "Fit", family: Family) -> bool:
-        """Say whether two fits are one maximum, but for ripples and their labels."""
-        weights, modes = (
-            self.table[:, [c]] - other.table[:, c]
-            for c in (WEIGHT_COLUMN, ANCHOR_COLUMN)
-        )
-        widths = self.widths[:, None]
-        shifts = np.abs(wrap(modes)) + np.abs(widths - other.widths)
-        is_match = (np.abs(weights) < 0.02) & (shifts < 0.15 * widths)
-        for column, parameter in enumerate(family.shape, SHAPE_COLUMN):
-            if not parameter.sets_width:
-                changes = self.table[:, [column]] - other.table[:, column]
-                is_match &= np.abs(changes) < 2 * parameter.stride
-        return bool(is_match.any(axis=0).all() and is_match.any(axis=1).all())
-
-    def reordered(self, rows: IntArray) -> "Fit":
-        """Return the same fit with its components in another order."""
-        return replace(
-            self,
-            table=self.table[rows],
-            widths=self.widths[rows],
-            is_at_limit=self.is_at_limit[rows],
-            is_pinned=self.is_pinned[rows],
-        )
 
 
 class LocalSearch:
@@ -222,6 +172,11 @@ class LocalSearch:
         # A limit that binds takes several rounds to settle, and so does a level ridge.
         is_slow = fit.is_at_limit.any() or self.model.family.is_flexible
         n_steps = _FINISHING_STEPS * (8 if is_slow else 1)
+        peaks = np.searchsorted(sample.angles, wrap(fit.table[:, ANCHOR_COLUMN]))
+        stand_in = sample.focused(peaks, _FINISHING_REACH)
+        # Most digits, and the curvature that finds the rest, come cheaper there.
+        if 4 * len(stand_in) < len(sample) and not is_slow:
+            self._solve(self._climber, stand_in, x, held, self.tol**2.5, n_steps)
         ascent = self._solve(self._climber, sample, x, held, self.tol**3, n_steps)
         finished = self._report(x, held, ascent)
         # Cut short, it may be between two updates of the penalty on widths.

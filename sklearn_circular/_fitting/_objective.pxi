@@ -4,6 +4,8 @@
 # by a factor e gains at most about 1, so a first pass overshoots by a few percent.
 cdef double FIRST_STIFFNESS = 30, MAX_STIFFNESS = 1e5
 
+cdef double WORK_BETWEEN_SIGNALS = 2e6  # densities: some hundredths of a second
+
 # The first four Measures have lower limits. SPREAD, half of CORE and TIP must reach the
 # minimum width. Heavy tails give a needle a large SD, so the second keeps more than
 # half of a component from falling on one grid value; the third bars a needle of no
@@ -38,6 +40,7 @@ cdef class Objective:
     cdef bint limits_core
     cdef double stiffness, last_violation
     cdef double width_margin, mean_log_likelihood
+    cdef double work  # since signals were last heeded
 
     cdef double[:, ::1] table_
     cdef double[::1] table_gradient, workspace
@@ -89,7 +92,7 @@ cdef class Objective:
     def table(self, const double[::1] x):
         """Return the kernels' table for these variables."""
         self.fill_table(&x[0])
-        return np.array(self.table_)
+        return self.table_.base.copy()
 
     def log_likelihood(self, const double[::1] x):
         """Return the mean log-likelihood."""
@@ -110,6 +113,7 @@ cdef class Objective:
                 trial[index] = values[i]
                 self.run_pass(&trial[0], &nothing)
                 out[i] = self.mean_log_likelihood
+                self.heed_signals_if_due()
         return result
 
     def information(self, const double[::1] x):
@@ -163,9 +167,19 @@ cdef class Objective:
 
     cdef void run_pass(self, const double *x, const Outputs *out) noexcept nogil:
         self.fill_table(x)
+        self.work += (self.points.size + 100.0) * self.n_rows * (
+            1 if self.points.reaches == NULL else 30
+        )
         self.mean_log_likelihood = self.backend.log_likelihood(
             &self.mixture, &self.points, out, &self.workspace[0]
         )
+
+    cdef int heed_signals_if_due(self) except -1 nogil:
+        """Seldom enough that threads do not queue for the GIL."""
+        if self.work < WORK_BETWEEN_SIGNALS:
+            return 0
+        self.work = 0
+        return heed_signals()
 
     cdef void pull_back(
         self, double *by_entry, double by_total, double *out

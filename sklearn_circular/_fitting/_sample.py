@@ -5,12 +5,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sklearn_circular._angles import TWO_PI
+from sklearn_circular._fitting._pooling import cell_starts, collapse, pool
 from sklearn_circular._typing import FloatArray, IntArray
 
 # Up to this many bins are too coarse to be taken for points, and cheap anyway.
 _FEW_BINS = 64
+# So small a share cannot move the likelihood, even under the narrowest peak allowed.
+_NEGLIGIBLE_SHARE = 1e-40
 
 
 @dataclass(frozen=True)
@@ -33,21 +37,22 @@ class Sample:
     def from_rows(cls, radians: FloatArray, weights: FloatArray | None) -> Self:
         """Collapse rows with equal angles."""
         if weights is None:
-            return cls.from_counts(*np.unique(radians, return_counts=True))
-        angles, places = np.unique(radians, return_inverse=True)
-        return cls.from_counts(
-            angles, np.bincount(places, weights), int(np.count_nonzero(weights))
-        )
+            return cls.from_counts(*collapse(radians, None))
+        merged = collapse(radians, np.ascontiguousarray(weights, dtype=float))
+        return cls.from_counts(*merged, int(np.count_nonzero(weights)))
 
     @classmethod
     def from_counts(
         cls, angles: FloatArray, counts: np.ndarray, n_rows: float = 0
     ) -> Self:
         """Take distinct, ascending angles, and drop those that are never seen."""
-        seen = np.flatnonzero(counts > 0)
         total = float(counts.sum())
+        shares = counts / total
+        if shares.min() <= _NEGLIGIBLE_SHARE:
+            seen = np.flatnonzero(shares > _NEGLIGIBLE_SHARE)
+            angles, shares = angles[seen], shares[seen]
         # Weights that were scaled down still stand for as many rows as there are.
-        return cls(angles[seen], counts[seen] / total, max(total, n_rows, len(seen)))
+        return cls(angles, shares, max(total, n_rows, len(angles)))
 
     def log_measure(self, period: float) -> float:
         """Return what turns the engine's mean log-likelihood into the user's."""
@@ -61,7 +66,10 @@ class Sample:
     @cached_property
     def gaps(self) -> FloatArray:
         """The distance from each angle to the next, round the circle."""
-        return np.diff(self.angles, append=self.angles[0] + TWO_PI)
+        gaps = np.empty(len(self))
+        np.subtract(self.angles[1:], self.angles[:-1], out=gaps[:-1])
+        gaps[-1] = self.angles[0] + TWO_PI - self.angles[-1]
+        return gaps
 
     @cached_property
     def origin(self) -> int:
@@ -78,10 +86,9 @@ class Sample:
         """
         if len(self) <= n_cells:
             return np.arange(len(self))
-        steps = np.roll(self.weights + np.roll(self.weights, -1), -self.origin) / 2
-        steps += np.roll(self.gaps, -self.origin) / TWO_PI
-        marks = np.floor((np.cumsum(steps) - steps) * (n_cells / 2))
-        return np.roll(np.cumsum(np.diff(marks, prepend=0) > 0), self.origin)
+        starts = cell_starts(self.weights, self.gaps, self.origin, n_cells)
+        sizes = np.diff(starts, append=len(self))
+        return np.roll(np.repeat(np.arange(len(starts)), sizes), self.origin)
 
     def smoothed(self, n_cells: int) -> "Sample":
         """Return a stand-in of at most this size, with a smoother likelihood.
@@ -90,8 +97,11 @@ class Sample:
         If there are too many, they are pooled into cells.
         """
         if self.reaches is None:
-            nearest = np.minimum(self.gaps, np.roll(self.gaps, 1))
-            blur = np.minimum(nearest / 2, TWO_PI / 48) ** 2
+            blur = np.roll(self.gaps, 1)  # reused, since it is as large as the data
+            np.minimum(blur, self.gaps, out=blur)
+            np.minimum(blur, TWO_PI / 24, out=blur)
+            blur *= blur
+            blur /= 4
         elif len(self) > _FEW_BINS:
             blur = self.reaches**2 / 3
         else:
@@ -99,41 +109,31 @@ class Sample:
         if len(self) <= n_cells:
             return Sample(self.angles, self.weights, self.n_rows, blur)
 
-        cells, angles = self.cells(n_cells), self.angles.copy()
-        angles[: self.origin] += TWO_PI
-        masses = np.bincount(cells, self.weights).astype(float)
-        means = np.bincount(cells, self.weights * angles) / masses
-        blur += (angles - means[cells]) ** 2
-        variances = np.bincount(cells, self.weights * blur) / masses
+        starts = cell_starts(self.weights, self.gaps, self.origin, n_cells)
+        masses, means, variances = pool(
+            self.angles, self.weights, blur, self.origin, starts
+        )
         means[means >= np.pi] -= TWO_PI
         order = np.argsort(means)
         return Sample(means[order], masses[order], self.n_rows, variances[order])
 
-    def focused(self, index: int, reach: int) -> "Sample":
-        """Return a stand-in that is exact within so many places of one angle.
+    def focused(self, places: ArrayLike, reach: int) -> "Sample":
+        """Return a stand-in that is exact within so many angles of some places.
 
         Further out, ever larger cells are each replaced by two points with the
-        same mean and variance. The result is not sorted, and serves only to score.
+        same mean and variance. The result is not sorted, and serves only to climb.
         """
         half = len(self) // 2
         if half <= 4 * reach + 256:
             return self
-        ranks = np.unique(np.geomspace(reach, half, 80).astype(int))[:-1]
-        starts = np.concatenate(
-            [[0], half - ranks[::-1], half + np.arange(1 - reach, reach), half + ranks]
-        )
-        turn = (half - index) % len(self)
-        angles, weights = np.roll(self.angles, turn), np.roll(self.weights, turn)
-        angles[:turn] -= TWO_PI
-
-        masses = np.add.reduceat(weights, starts)
-        offsets = angles - np.repeat(angles[starts], np.diff(starts, append=len(self)))
-        shifts = np.add.reduceat(weights * offsets, starts) / masses
-        squares = np.add.reduceat(weights * offsets**2, starts) / masses
-        spreads = np.sqrt(np.maximum(squares - shifts**2, 0))
-        means = self.angles[starts - turn] + shifts
+        ranks = np.geomspace(reach, half, 80).astype(np.intp)
+        steps = np.concatenate([-ranks, np.arange(1 - reach, reach), ranks])
+        borders = np.unique(np.add.outer(places, steps) % len(self))
+        first, starts = borders[0], borders - borders[0]
+        masses, means, variances = pool(self.angles, self.weights, None, first, starts)
+        spreads = np.sqrt(variances)
         pairs = np.concatenate([means - spreads, means + spreads])
         reaches = None
         if self.reaches is not None:
-            reaches = np.tile(self.reaches[starts - turn], 2)
+            reaches = np.tile(self.reaches[borders], 2)
         return Sample(pairs, np.tile(masses / 2, 2), self.n_rows, reaches=reaches)

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from sklearn_circular._fitting._fit import Fit
 from sklearn_circular._fitting._labels import LabelMatcher
-from sklearn_circular._fitting._local import Fit, LocalSearch
+from sklearn_circular._fitting._local import LocalSearch
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._starts import Starts
 from sklearn_circular._kernels import SHAPE_COLUMN, WEIGHT_COLUMN

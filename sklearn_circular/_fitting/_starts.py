@@ -1,6 +1,7 @@
 """Starting points: drawn afresh, or made by disturbing a fit."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -35,10 +36,6 @@ class Starts:
         gaps = np.roll(sample.gaps, -sample.origin)
         self._narrowest = min(max(min_width, gaps.min()) / 2, _WIDEST)
         self._finest = float(np.clip(np.median(gaps) / 2, min_width / 2, _WIDEST / 8))
-        heaviest = np.argsort(-self._weights, kind="stable")[: _N_PLACES // 2]
-        spaced = np.arange(0, len(gaps), 1 + len(gaps) // _N_PLACES)
-        self._places = self._angles[np.union1d(heaviest, spaced)]
-        self._offsets = wrap(self._angles - self._places[:, None]).ravel()
         bounds = np.array(
             [p.typical or (p.lower, p.upper) for p in model.family.shape], dtype=float
         )
@@ -48,11 +45,20 @@ class Starts:
         plain = model.family.anchor_shift(np.zeros_like(model.family.linear_shifts))[0]
         self._plain_shift = np.nan if model.family.aim else plain
 
+    @cached_property
+    def _places(self) -> FloatArray:
+        """Where a component may move: the heaviest angles, and some in between."""
+        heaviest = np.argsort(-self._weights, kind="stable")[: _N_PLACES // 2]
+        spaced = np.arange(0, len(self._angles), 1 + len(self._angles) // _N_PLACES)
+        return self._angles[np.union1d(heaviest, spaced)]
+
+    @cached_property
+    def _offsets(self) -> FloatArray:
+        return wrap(self._angles - self._places[:, None]).ravel()
+
     def _pick(self, odds: FloatArray) -> int:
-        cumulative = np.cumsum(odds)
-        place = np.searchsorted(
-            cumulative, self._rng.random() * cumulative[-1], "right"
-        )
+        cumulative = odds.cumsum()
+        place = cumulative.searchsorted(self._rng.random() * cumulative[-1], "right")
         return min(int(place), len(odds) - 1)
 
     def _reshape(
@@ -95,6 +101,9 @@ class Starts:
         modes, offsets = table[:size, ANCHOR_COLUMN].copy(), self._modes(table)[:size]
         # Exactly on a data point, a jump may leave that point no density.
         own = modes - offsets - _ASIDE * np.sign(offsets) * model.family.has_jumps
+        if not model.family.aim and np.isnan(known[:, ANCHOR_COLUMN]).all():
+            table[:size, ANCHOR_COLUMN] = own
+            return
         anchors = (known[:, ANCHOR_COLUMN] + model.anchor_shifts(table))[:size]
         is_free = np.isnan(anchors)
         anchors[is_free] = own[is_free]
@@ -102,8 +111,9 @@ class Starts:
             anchors[:] = self._rng.choice(own) if common is None else common
         table[:size, ANCHOR_COLUMN] = anchors
 
-        rows = np.flatnonzero(np.abs(wrap(anchors - own)) > 10 * _ASIDE)
-        if model.family.aim and len(rows):
+        if not model.family.aim:
+            return
+        if len(rows := np.flatnonzero(np.abs(wrap(anchors - own)) > 10 * _ASIDE)):
             widths = np.minimum(_kernels.circular_stds(model.forms, table), _WIDEST)
             shapes = model.family.aim(widths[rows], (modes - anchors)[rows])
             given = known[rows, model.shape_columns]

@@ -18,7 +18,7 @@ _FINEST_WIDTH = 1e-9
 # Counts in bins have a greatest likelihood, but cannot tell narrower peaks apart.
 _SHARE_OF_A_BIN = 1 / 8
 # Gaps in a window: enough that a few stray values cannot set the spacing.
-_WINDOW = 9
+_WINDOW, _BATCH = 9, 2**12
 # A handful of scattered values is no evidence of a coarse grid.
 _WIDEST_WITHOUT_GRID = TWO_PI / 48
 # Nor are two or three, if they lie further apart than this.
@@ -62,17 +62,21 @@ def _grid_step(gaps: FloatArray) -> float:
     if len(gaps) <= _WINDOW:
         step = float(np.sort(gaps)[(len(gaps) - 1) // 2])
     else:
-        circular = np.concatenate([gaps, gaps[: _WINDOW - 1]])
-        windows = sliding_window_view(circular, _WINDOW)
+        step = _least_median(np.concatenate([gaps[1 - _WINDOW :], gaps[: _WINDOW - 1]]))
         # In batches, to bound the memory.
-        step = min(
-            float(np.sort(windows[start : start + 2**16])[:, _WINDOW // 2].min())
-            for start in range(0, len(windows), 2**16)
-        )
+        for start in range(0, len(gaps) - _WINDOW + 1, _BATCH):
+            step = _least_median(gaps[start : start + _BATCH + _WINDOW - 1], step)
     if step <= _WIDEST_WITHOUT_GRID:
         return step
     is_plausible = len(gaps) >= 4 or step < 1.001 * _WIDEST_FOR_FEW
     return step if is_plausible and _is_grid(gaps, step) else _WIDEST_WITHOUT_GRID
+
+
+def _least_median(gaps: FloatArray, bound: float = np.inf) -> float:
+    """Return the least median of any window, or the bound if that is less."""
+    below = np.convolve(gaps < bound, np.ones(_WINDOW), "valid")
+    windows = sliding_window_view(gaps, _WINDOW)[below > _WINDOW // 2]
+    return float(np.sort(windows)[:, _WINDOW // 2].min(initial=bound))
 
 
 def _is_grid(gaps: FloatArray, step: float) -> bool:
@@ -124,7 +128,7 @@ def _heap_step(sample: Sample, fine_step: float) -> float:
         is_heap = sample.weights > runner_up * (1 + 1e-9)
         heaps = sample.angles[is_heap]
         step = _common_step(heaps) if len(heaps) >= 3 else 0
-        if step <= _FINEST_WIDTH:
+        if step <= 1.001 * fine_step:
             continue
         offsets = np.abs(wrap(wrap(sample.angles - heaps[0]), step))
         on_grid = offsets < 1e-3 * step

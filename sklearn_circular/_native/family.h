@@ -35,6 +35,12 @@ INLINE int n_shape(Component c) { return (int)c.form[N_SHAPE]; }
 /* Stands in for a density that is zero but for rounding: (pi's error)^2 / 4. */
 #define LEAST_HEIGHT 3.749e-33
 
+/* Blur is added to offset times this, rather than to its square, so pi stays pi. */
+INLINE double shrink(double offset, double blur)
+{
+    return offset * (1 - blur * (1 / (PI * PI)));
+}
+
 /* Distances from the mode, and their derivatives by the offset.
  *
  * A blurred point stands for a cell with that variance, and gets its root mean
@@ -50,7 +56,7 @@ static void fold(int n, const double *restrict offsets, const double *restrict b
         return;
     }
     for (int i = 0; i < n; i++) {
-        double shrunk = offsets[i] * (1 - blur[i] * (1 / (PI * PI))); /* pi stays pi */
+        double shrunk = shrink(offsets[i], blur[i]);
         distances[i] = sqrt(offsets[i] * shrunk + blur[i]);
         slopes[i] = shrunk / larger(distances[i], 1e-300);
     }

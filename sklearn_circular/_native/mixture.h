@@ -44,6 +44,11 @@ static void combine(int n_components, int n, int with_memberships,
         log_density[i] = sheets[0][WEIGHT][i];
         total[i] = 0;
     }
+    if (n_components == 1) {
+        for (int i = 0; i < n; i++)
+            sheets[0][WEIGHT][i] = 1;
+        return;
+    }
     for (int k = 1; k < n_components; k++)
         for (int i = 0; i < n; i++)
             log_density[i] = larger(log_density[i], sheets[k][WEIGHT][i]);

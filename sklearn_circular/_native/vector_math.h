@@ -44,27 +44,30 @@ INLINE double polynomial10(const double c[10], double x)
     return (c[0] + c[1] * x) + (low + high * x4) * x2;
 }
 
-/* 1 - cos t for |t| <= 1.01 pi, with full relative precision near zero. */
-INLINE double versine(double t)
+/* (1 - cos t) / t^2, given t^2, for |t| <= 1.01 pi. */
+INLINE double versine_ratio(double square)
 {
     static const double c[10] = {
         0.5, -0.04166666666666634, 0.001388888888887809, -2.480158730021328e-05,
         2.7557319135153144e-07, -2.087675368688627e-09, 1.1470670844307538e-11,
         -4.7784277066414413e-14, 1.552982493730529e-16, -3.6851668081342757e-19};
-    return t * t * polynomial10(c, t * t);
+    return polynomial10(c, square);
 }
 
-/* t - sin t for |t| <= 1.01 pi, with full relative precision near zero. */
-INLINE double sine_deficit(double t)
+/* (t - sin t) / t^3, likewise. */
+INLINE double sine_deficit_ratio(double square)
 {
     static const double c[10] = {
         0.16666666666666666, -0.00833333333333332, 0.00019841269841265111,
         -2.7557319223384165e-06, 2.5052108346543535e-08, -1.6059042391632225e-10,
         7.647131012816305e-13, -2.8109980286646467e-15, 8.18155676345384e-18,
         -1.7716783069213934e-20};
-    return t * t * t * polynomial10(c, t * t);
+    return polynomial10(c, square);
 }
 
+/* 1 - cos t and t - sin t, with full relative precision near zero. */
+INLINE double versine(double t) { return t * t * versine_ratio(t * t); }
+INLINE double sine_deficit(double t) { return t * t * t * sine_deficit_ratio(t * t); }
 INLINE double sine(double t) { return t - sine_deficit(t); }
 
 /* pi - t, with full relative precision: PI itself falls a little short. */
@@ -82,9 +85,8 @@ INLINE double exponential(double x)
     double shifted = x * 1.4426950408889634 + ROUNDER;
     double octaves = shifted - ROUNDER;
     double r = (x - octaves * LN2_HIGH) - octaves * LN2_LOW;
-    double scale = from_bits((bits_of(shifted) + 1023) << 52);
-    double result = (1 + (r + r * r * polynomial10(c, r))) * scale;
-    return x < -300 ? 0.0 : result;
+    double mantissa = 1 + (r + r * r * polynomial10(c, r));
+    return x < -300 ? 0.0 : from_bits(bits_of(mantissa) + (bits_of(shifted) << 52));
 }
 
 /* log x for positive, normal x. */

@@ -48,7 +48,7 @@ class Records:
                 "is needed."
             )
         angles, weights = angles[is_kept], weights[is_kept]
-        _input.warn_if_not_radians(angles, period, stacklevel=3)
+        _input.warn_if_not_radians(angles, period)
         distinct, places = np.unique(into_range(angles, period), return_inverse=True)
         size, origin = max(weights.sum(), len(angles)), range_start(angles, period)
         merged = np.bincount(places, weights).astype(float)

@@ -9,38 +9,43 @@ INLINE double power_exponent(double peakedness)
     return (1 - POWER_MATCH * peakedness) / (1 + POWER_MATCH * peakedness);
 }
 
-/* t for distances in [0, pi], and the logs of the distances over pi. */
-static void power_warp(double exponent, int n, const double *restrict distances,
-                       double *restrict logs, double *restrict t)
-{
-    for (int i = 0; i < n; i++)
-        logs[i] = logarithm(distances[i] * (1 / PI) + 1e-307);
-    for (int i = 0; i < n; i++)
-        t[i] = PI * exponential(exponent * logs[i]);
-}
-
+/* The kernel needs only t^2, which takes no root, absolute value or sign. A blurred
+ * point gets its mean square distance, as in fold. */
 static void power_kernel(Component c, int n, const double *restrict offsets,
                          const double *restrict blur, double *restrict values,
                          double (*restrict gradient)[BLOCK])
 {
     const double concentration = c.shape[0], exponent = power_exponent(c.shape[1]);
     const double denominator = 1 + POWER_MATCH * c.shape[1];
-    const double exponent_slope = -2 * POWER_MATCH / (denominator * denominator);
-    double distances[BLOCK], slopes[BLOCK], logs[BLOCK], t[BLOCK];
+    const double pull = concentration * exponent * (1 / (PI * PI));
+    const double push = concentration * POWER_MATCH / (denominator * denominator);
+    double shrunk[BLOCK], shares[BLOCK], logs[BLOCK], squares[BLOCK];
+    const double *restrict halves = blur ? shrunk : offsets; /* of the square's slope */
 
-    fold(n, offsets, blur, distances, slopes);
-    power_warp(exponent, n, distances, logs, t);
+    if (blur)
+        for (int i = 0; i < n; i++) {
+            shrunk[i] = shrink(offsets[i], blur[i]);
+            shares[i] = (offsets[i] * shrunk[i] + blur[i]) * (1 / (PI * PI)) + 1e-307;
+        }
+    else
+        for (int i = 0; i < n; i++)
+            shares[i] = offsets[i] * offsets[i] * (1 / (PI * PI)) + 1e-307;
+    for (int i = 0; i < n; i++)
+        logs[i] = logarithm(shares[i]);
+    for (int i = 0; i < n; i++)
+        squares[i] = PI * PI * exponential(exponent * logs[i]);
     if (!gradient) {
         for (int i = 0; i < n; i++)
-            values[i] = -concentration * versine(t[i]);
+            values[i] = -concentration * squares[i] * versine_ratio(squares[i]);
         return;
     }
     for (int i = 0; i < n; i++) {
-        double drop = versine(t[i]), by_log_t = -concentration * sine(t[i]) * t[i];
-        values[i] = -concentration * drop;
-        gradient[0][i] = by_log_t * exponent * slopes[i] / (distances[i] + 1e-307);
-        gradient[1][i] = -drop;
-        gradient[2][i] = by_log_t * logs[i] * exponent_slope;
+        double z = squares[i], rise = -z * versine_ratio(z);
+        double t_sine = z - z * z * sine_deficit_ratio(z);
+        values[i] = concentration * rise;
+        gradient[0][i] = -pull * t_sine * (halves[i] / shares[i]);
+        gradient[1][i] = rise;
+        gradient[2][i] = push * t_sine * logs[i];
     }
 }
 
@@ -62,12 +67,7 @@ static const Family POWER_BATSCHELET = {"power_batschelet", power_kernel,
 static void power_transform(double peakedness, ptrdiff_t size, const double *angles,
                             double *out)
 {
-    double distances[BLOCK], signs[BLOCK], logs[BLOCK], t[BLOCK];
-    for (ptrdiff_t start = 0; start < size; start += BLOCK) {
-        int n = block_length(start, size);
-        fold(n, angles + start, NULL, distances, signs);
-        power_warp(power_exponent(peakedness), n, distances, logs, t);
-        for (int i = 0; i < n; i++)
-            out[start + i] = signs[i] * t[i];
-    }
+    const double exponent = power_exponent(peakedness);
+    for (ptrdiff_t i = 0; i < size; i++)
+        out[i] = copysign(PI * pow(fabs(angles[i]) / PI, exponent), angles[i]);
 }
