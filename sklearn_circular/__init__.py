@@ -13,8 +13,8 @@ from sklearn_circular import datasets, distributions, inference
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._estimator import BootstrapCI
 from sklearn_circular._classifier import DensityClassifier
-from sklearn_circular._directions import latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._kde._estimator import CircularKDE
+from sklearn_circular._latlon import latlon_to_vectors, vectors_to_latlon
 from sklearn_circular._log_spline._estimator import LogSplineDensity
 from sklearn_circular._mixture._batschelet import (
     InverseBatscheletMixture,

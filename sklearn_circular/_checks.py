@@ -40,6 +40,11 @@ def check_period(period: object) -> float:
     return check_real(period, "period (one full turn, such as 360)", 0, exclusive=True)
 
 
+def check_level(confidence_level: object) -> float:
+    """Return a confidence level, or raise."""
+    return check_real(confidence_level, "confidence_level", 0, 1, exclusive=True)
+
+
 def check_integer(value: object, name: str, lower: int, upper: float = np.inf) -> int:
     """Return an integer within bounds, or raise."""
     if isinstance(value, bool) or not isinstance(value, Integral):

@@ -1,5 +1,6 @@
 """An estimator that takes angles or unit vectors, as its training data decide."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._sphere_estimator import SphereEstimator
-from sklearn_circular._typing import FloatArray, IntArray, Seed
+from sklearn_circular._typing import FloatArray
 
 
 # The bases differ only in the kind of predictor that their methods take.
@@ -46,55 +47,14 @@ class DirectionEstimator(AngleEstimator, SphereEstimator):  # type: ignore[misc]
     ) -> tuple[float, float]:
         return self._base._mean_log_density(self, X, sample_weight, density)
 
-    def score_samples(self, X: ArrayLike) -> FloatArray:
-        """Return the log-density of each row.
+    def _answer(self, X: ArrayLike, answer: Callable[[Any], np.ndarray]) -> np.ndarray:
+        return self._base._answer(self, X, answer)
 
-        Parameters
-        ----------
-        X : array-like of shape (n_samples,) or (n_samples, n_features)
-            Angles or unit vectors, as in :meth:`fit`.
+    def _log_likelihoods(self, rows: Any, density: Any) -> FloatArray:
+        return self._base._log_likelihoods(self, rows, density)
 
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            Per unit of the angles or of surface area or, with ``resolution`` or
-            ``bin_edges``, the log of the probability of the bin. NaN for missing rows.
-        """
-        return self._base._score_samples(self, X, self._predictor())
+    def _shares(self, rows: Any, density: Any) -> FloatArray:
+        return self._base._shares(self, rows, density)
 
-    def predict_proba(self, X: ArrayLike) -> FloatArray:
-        """Return the probability that each row belongs to each mode of the density.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples,) or (n_samples, n_features)
-            Angles or unit vectors, as in :meth:`fit`.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, n_labels)
-            One column for each of ``modes_``. NaN for missing rows.
-        """
-        return self._base._memberships(self, X, self._predictor())
-
-    def sample(
-        self, n_samples: int = 1, random_state: Seed = None
-    ) -> tuple[FloatArray, IntArray]:
-        """Draw independent rows from the fitted density.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-            The number of rows.
-        random_state : int, RandomState or Generator, default=None
-            None uses the estimator's own ``random_state``.
-
-        Returns
-        -------
-        X : ndarray of shape (n_samples, n_features)
-            Angles, in the range of the training data, or unit vectors.
-        labels : ndarray of shape (n_samples,)
-            The mode that each row most likely belongs to.
-        """
-        seed = self.random_state if random_state is None else random_state
-        return self._base._draw(self, n_samples, seed, self._predictor())
+    def _from_draws(self, draws: FloatArray) -> FloatArray:
+        return self._base._from_draws(self, draws)

@@ -1,21 +1,17 @@
-"""Directions as unit vectors: validation, geometry, and latitude and longitude."""
+"""Directions as unit vectors: their geometry, and the check of their lengths."""
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.spatial.distance import cdist
-from scipy.special import cosdg, gammaln, sindg
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import validate_data
+from scipy.special import gammaln
 
-from sklearn_circular._checks import check_finite_array, check_period
+from sklearn_circular._checks import check_finite_array
 from sklearn_circular._limits import MAX_COORDINATES, check_count
 from sklearn_circular._table import format_number
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
-from sklearn_circular._warnings import FILTERS_LOCK
 
 # Rows of unit length: a dense array or a ``csr_array``, whose types share no base.
 Points: TypeAlias = Any
@@ -93,9 +89,14 @@ def distinct_rows(points: FloatArray) -> tuple[IntArray, IntArray]:
     """
     n_rows, dimension = points.shape
     if dimension <= _FEW_COORDINATES:
-        order = np.arange(n_rows)
+        order = np.argsort(points[:, 0])
+        # Only rows that agree in the first coordinate need the others.
+        is_tied = np.append(np.diff(points[order, 0]) == 0, False)
+        is_tied |= np.roll(is_tied, 1)
+        tied = np.sort(order[is_tied])
         for column in points.T[::-1]:
-            order = order[np.argsort(column[order], kind="stable")]
+            tied = tied[np.argsort(column[tied], kind="stable")]
+        order[is_tied] = tied
     else:
         whole_row = np.dtype((np.void, points.itemsize * dimension))
         keys = np.ascontiguousarray(points + 0.0).view(whole_row).ravel()
@@ -122,41 +123,6 @@ def format_value(value: Any) -> str:
     return f"({', '.join(cells)})"
 
 
-def check_directions(
-    estimator: BaseEstimator,
-    X: Any,
-    *,
-    reset: bool,
-    accept_sparse: bool,
-    allow_nan: bool = False,
-) -> Points:
-    """Return a float64 copy of rows of about unit length, scaled to exactly that.
-
-    Sparse input becomes a ``csr_array``. A dense row with any NaN becomes all NaN.
-    """
-    if not sparse.issparse(X):
-        if np.ma.isMaskedArray(X):
-            X = np.ma.filled(X.astype(np.float64), np.nan)
-        shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
-        if len(shape) == 1:
-            raise ValueError(
-                "X must be a 2-D array with one unit vector a row, but it is 1-D. "
-                "Reshape your data with X.reshape(1, -1) if it is one vector. "
-                + _advice_for_angles("X")
-            )
-    with FILTERS_LOCK:
-        table = validate_data(
-            estimator,
-            X,
-            accept_sparse="csr" if accept_sparse else False,
-            dtype=np.float64,
-            order="C",
-            ensure_all_finite=False,
-            reset=reset,
-        )
-    return _unit_rows(table, "X", allow_nan)
-
-
 def check_vectors(
     x: Any, name: str, dimension: int | None = None, allow_nan: bool = False
 ) -> tuple[Points, tuple[int, ...]]:
@@ -168,23 +134,23 @@ def check_vectors(
         raise ValueError(
             f"{name} must hold unit vectors with {dimension or 'two or more'} "
             f"coordinates along its last axis, but its shape is {x.shape}. "
-            + _advice_for_angles(name)
+            + advice_for_angles(name)
         )
-    return _unit_rows(x.reshape(-1, found), name, allow_nan), x.shape[:-1]
+    return unit_rows(x.reshape(-1, found), name, allow_nan), x.shape[:-1]
 
 
-def _advice_for_angles(name: str) -> str:
+def advice_for_angles(name: str) -> str:
     return (
         "For angles, use a model of angles such as VonMisesMixture, or convert radians "
         f"to unit vectors with numpy.column_stack([cos({name}), sin({name})])."
     )
 
 
-def _unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
+def unit_rows(table: Any, name: str, allow_nan: bool) -> Points:
     if table.shape[1] == 1:
         raise ValueError(
             f"{name} must have one unit vector a row, but it has one column "
-            "(n_features=1). " + _advice_for_angles(name)
+            "(n_features=1). " + advice_for_angles(name)
         )
     check_count(table.shape[1], MAX_COORDINATES, f"The columns of {name}", REDUCTION)
     with np.errstate(over="ignore"):
@@ -233,108 +199,3 @@ def _remedy(table: Any, wrong_lengths: FloatArray, name: str) -> str:
                 f"sklearn_circular.latlon_to_vectors. {scaling}"
             )
     return scaling
-
-
-def latlon_to_vectors(
-    latitude: ArrayLike, longitude: ArrayLike | None = None, *, period: float = 360
-) -> FloatArray:
-    """Convert latitudes and longitudes to unit vectors.
-
-    Declination and right ascension convert in the same way.
-
-    Parameters
-    ----------
-    latitude : array-like
-        From -90 degrees at the south pole to 90 at the north pole. Without
-        ``longitude``, a table of two columns: latitude, then longitude.
-    longitude : array-like, default=None
-        Eastward. Any real value is one. A single column counts as a 1-D array.
-    period : float, default=360
-        One full turn in the unit of both: ``2 * numpy.pi`` for radians.
-
-    Returns
-    -------
-    ndarray of shape (..., 3)
-        The first axis points to latitude and longitude 0, the second to 90 degrees
-        east, and the third north. A missing value gives a row of NaN.
-
-    See Also
-    --------
-    vectors_to_latlon : The inverse.
-
-    Examples
-    --------
-    >>> from sklearn_circular import latlon_to_vectors
-    >>> latlon_to_vectors([0, 90], [90, 0])
-    array([[0., 1., 0.],
-           [0., 0., 1.]])
-    """
-    unit = 360 / check_period(period)
-    north = np.asarray(latitude, dtype=np.float64) * unit
-    if longitude is not None:
-        east = np.asarray(longitude, dtype=np.float64) * unit
-    elif north.shape[-1:] == (2,):
-        north, east = north[..., 0], north[..., 1]
-    else:
-        raise ValueError(
-            "Pass both latitude and longitude, or one table with those two columns; "
-            f"got only an array of shape {north.shape}."
-        )
-    if (is_outside := np.abs(north) > 90 + 1e-5).any():  # single precision rounds up
-        raise ValueError(
-            f"latitude must be within {90 / unit:g} of the equator, but holds "
-            f"{north[is_outside][0] / unit:g}. Check that it comes before longitude, "
-            "and that period is one full turn in its unit."
-        )
-    if np.isinf(east).any():
-        raise ValueError("longitude holds infinity. Remove it, or set it to NaN.")
-    if all(angles.shape[1:] in ((), (1,)) for angles in (north, east)):
-        north, east = (a.ravel() if a.ndim else a for a in (north, east))
-    try:
-        north, east = np.broadcast_arrays(north.clip(-90, 90), east % 360)
-    except ValueError:
-        raise ValueError(
-            f"latitude has the shape {north.shape}, but longitude {east.shape}. Pass "
-            "one of each for every place."
-        ) from None
-    vectors = np.stack(
-        [cosdg(north) * cosdg(east), cosdg(north) * sindg(east), sindg(north)], axis=-1
-    )
-    vectors[np.isnan(north + east)] = np.nan
-    return vectors + 0.0  # no negative zeros
-
-
-def vectors_to_latlon(
-    X: ArrayLike, *, period: float = 360
-) -> tuple[FloatArray, FloatArray]:
-    """Convert unit vectors to latitudes and longitudes.
-
-    Parameters
-    ----------
-    X : array-like of shape (..., 3)
-        Unit vectors, such as a fit's ``locations_``. NaN gives NaN.
-    period : float, default=360
-        One full turn in the unit of the results: ``2 * numpy.pi`` for radians.
-
-    Returns
-    -------
-    latitude : ndarray of shape (...)
-        From -90 to 90 degrees.
-    longitude : ndarray of shape (...)
-        From -180 to 180 degrees, and 0 at the poles.
-
-    See Also
-    --------
-    latlon_to_vectors : The inverse.
-
-    Examples
-    --------
-    >>> from sklearn_circular import vectors_to_latlon
-    >>> vectors_to_latlon([[0, -1, 0], [0, 0, 1]])
-    (array([ 0., 90.]), array([-90.,   0.]))
-    """
-    unit = check_period(period) / (2 * np.pi)
-    rows, shape = check_vectors(X, "X", 3, allow_nan=True)
-    x, y, z = (rows if isinstance(rows, np.ndarray) else rows.toarray()).T + 0.0
-    north, east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
-    return (unit * north).reshape(shape)[()], (unit * east).reshape(shape)[()]

@@ -1,4 +1,4 @@
-"""Validation of a column of angles."""
+"""Validation of what estimators are given: a column of angles, or unit vectors."""
 
 import datetime
 from typing import Any
@@ -11,6 +11,7 @@ from sklearn.utils.validation import validate_data
 
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import InvalidTypeError
+from sklearn_circular._directions import Points, advice_for_angles, unit_rows
 from sklearn_circular._typing import FloatArray
 from sklearn_circular._warnings import FILTERS_LOCK, warn
 
@@ -142,3 +143,38 @@ def warn_if_not_radians(angles: FloatArray, period: float) -> None:
             "period=24 for hours. If X is in radians, wrap it to one turn to silence "
             "this."
         )
+
+
+def check_directions(
+    estimator: BaseEstimator,
+    X: Any,
+    *,
+    reset: bool,
+    accept_sparse: bool,
+    allow_nan: bool = False,
+) -> Points:
+    """Return a float64 copy of rows of about unit length, scaled to exactly that.
+
+    Sparse input becomes a ``csr_array``. A dense row with any NaN becomes all NaN.
+    """
+    if not sparse.issparse(X):
+        if np.ma.isMaskedArray(X):
+            X = np.ma.filled(X.astype(np.float64), np.nan)
+        shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
+        if len(shape) == 1:
+            raise ValueError(
+                "X must be a 2-D array with one unit vector a row, but it is 1-D. "
+                "Reshape your data with X.reshape(1, -1) if it is one vector. "
+                + advice_for_angles("X")
+            )
+    with FILTERS_LOCK:
+        table = validate_data(
+            estimator,
+            X,
+            accept_sparse="csr" if accept_sparse else False,
+            dtype=np.float64,
+            order="C",
+            ensure_all_finite=False,
+            reset=reset,
+        )
+    return unit_rows(table, "X", allow_nan)

@@ -6,15 +6,15 @@ from typing import Any, TypeVar
 FORMAT_VERSION = 2
 _FORMAT_KEY = "_sklearn_circular_format"
 
-_Class = TypeVar("_Class", bound=type)
+_Public = TypeVar("_Public", bound=Callable[..., Any])
 
 
-def exported_from(module: str) -> Callable[[_Class], _Class]:
-    """Make pickles name a class by its public module, so that its file may move."""
+def exported_from(module: str) -> Callable[[_Public], _Public]:
+    """Make pickles name a class or function by its public module, so it may move."""
 
-    def relabel(cls: _Class) -> _Class:
-        cls.__module__ = module
-        return cls
+    def relabel(public: _Public) -> _Public:
+        public.__module__ = module
+        return public
 
     return relabel
 

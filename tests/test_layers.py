@@ -16,10 +16,11 @@ LAYERS = {
     "distributions": "distributions",
     "engine": "_fitting _modes",
     "validation": "_estimator_tools _parallel _input _grouping",
+    "answers": "_labelled_density",
     "bases": "_angle_estimator _sphere_estimator _direction_estimator",
     "mixtures": "_mixture",
     "estimators": "_sphere_mixture _kde _classifier",
-    "wrappers": "_mixture._wrapper",
+    "wrappers": "_wrapper",
     "bootstrap": "_bootstrap",
     "sampler": "_mcmc",
     "posteriors": "_bayes",
@@ -37,8 +38,6 @@ WITHOUT_SKLEARN = {"constants", "kernels", "helpers", "distributions", "engine"}
 FOR_ANY_FAMILY = {"engine", "bootstrap", "sampler", "inference"}
 # Departures that are known, by the start of their description.
 ALLOWED = (
-    # Validation of unit vectors sits beside their geometry.
-    "_directions imports sklearn.",
     # The uniform is every mixture's background.
     "_fitting._model imports distributions._uniform,",
     # Priors of the resultant length are defined for von Mises mixtures and splines.

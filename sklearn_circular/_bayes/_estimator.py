@@ -12,8 +12,11 @@ from sklearn_circular._bayes._draws import SIZE_KEY
 from sklearn_circular._bayes._fitted import FittedPosterior, model_type
 from sklearn_circular._bayes._priors import read_size_prior
 from sklearn_circular._bayes._starts import fit_by_size
-from sklearn_circular._bootstrap._intervals import cones, quantiles, tail_levels
-from sklearn_circular._checks import as_generator, check_components, check_real
+from sklearn_circular._checks import (
+    as_generator,
+    check_components,
+    check_level,
+)
 from sklearn_circular._directions import (
     REDUCTION,
     angles_between,
@@ -27,9 +30,10 @@ from sklearn_circular._mcmc import run_chains
 from sklearn_circular._mcmc._arguments import check_lengths, check_storage, check_total
 from sklearn_circular._mcmc._diagnostics import Diagnostics, check_convergence, diagnose
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
-from sklearn_circular._mixture._wrapper import AnyMixture, seeded_clone
 from sklearn_circular._persistence import exported_from
+from sklearn_circular._quantiles import cones, quantiles, tail_levels
 from sklearn_circular._typing import FloatArray, IntArray, Seed
+from sklearn_circular._wrapper import AnyMixture, seeded_clone
 
 _N_MONITORED_ROWS = 12
 
@@ -197,7 +201,7 @@ class BayesianMixture(FittedPosterior):
     def _check_arguments(self, X: ArrayLike) -> None:
         self._check_estimator()
         check_lengths(self.n_chains, self.n_warmup, self.n_draws)
-        check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
+        check_level(self.confidence_level)
         is_size_known = self.n_components_prior is None
         model_type(self.estimator).check(self.estimator, X, self.priors, is_size_known)
 

@@ -9,16 +9,16 @@ from sklearn_circular._bayes._circle import CircleModel
 from sklearn_circular._bayes._draws import SIZE_KEY
 from sklearn_circular._bayes._model import Draws, Model
 from sklearn_circular._bayes._sphere._model import SphereModel
-from sklearn_circular._bootstrap._intervals import CONE_CAPTION, finish_band
 from sklearn_circular._directions import format_value
 from sklearn_circular._mcmc._bridge import variance_of_mean, warn_of_large_error
 from sklearn_circular._mcmc._diagnostics import Diagnostics, describe
 from sklearn_circular._mcmc._export import to_inference_data
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
-from sklearn_circular._mixture._wrapper import AnyMixture, MixtureWrapper
+from sklearn_circular._quantiles import CONE_CAPTION, finish_band
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, IntArray, Seed
+from sklearn_circular._wrapper import AnyMixture, MixtureWrapper
 
 
 def model_type(estimator: AnyMixture) -> type[Model]:
@@ -126,7 +126,7 @@ class FittedPosterior(MixtureWrapper):
 
     def predict(self, X: ArrayLike) -> IntArray:
         """Return the likeliest column of :meth:`predict_proba`; -1 for missing rows."""
-        return self._fitted()._likeliest(self.predict_proba(X))
+        return self._fitted()._labels(X, self._predictive())
 
     def sample(
         self, n_samples: int = 1, random_state: Seed = None

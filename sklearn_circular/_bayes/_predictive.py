@@ -7,9 +7,9 @@ import numpy as np
 from sklearn_circular import _kernels
 from sklearn_circular._angles import wrap
 from sklearn_circular._bayes._draws import sizes_of
-from sklearn_circular._bootstrap._intervals import log_band
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mcmc._pointwise import PointwiseMeans, log_mean, pointwise_means
+from sklearn_circular._quantiles import log_band
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions._density import Density
 from sklearn_circular.distributions._family import Family, stack_forms

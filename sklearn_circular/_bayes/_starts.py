@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from sklearn_circular._bayes._problem import MixtureProblem
-from sklearn_circular._fitting import LabelMatcher, Sample
-from sklearn_circular._fitting._starts import Starts
+from sklearn_circular._fitting import LabelMatcher, Sample, Starts
 from sklearn_circular._kernels import N_COLUMNS
 from sklearn_circular._mixture._base import BaseMixture
-from sklearn_circular._mixture._wrapper import AnyMixture
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._wrapper import AnyMixture
 
 _PATIENCE = 2  # numbers of components to try past the best
 _MOST_TO_SEARCH = 4  # for more components, a full search costs more than the chains

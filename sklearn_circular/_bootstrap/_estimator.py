@@ -21,20 +21,27 @@ from sklearn_circular._checks import (
     InvalidTypeError,
     as_generator,
     check_integer,
+    check_level,
     check_option,
-    check_real,
 )
 from sklearn_circular._directions import format_value
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
 from sklearn_circular._kernels import N_COLUMNS
 from sklearn_circular._limits import MAX_RESAMPLES, check_count, check_room
 from sklearn_circular._mixture._layout import BACKGROUND_KEY
-from sklearn_circular._mixture._wrapper import AnyMixture, MixtureWrapper, seeded_clone
 from sklearn_circular._persistence import exported_from
+from sklearn_circular._quantiles import (
+    CONE_CAPTION,
+    cones,
+    finish_band,
+    quantiles,
+    tail_levels,
+)
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular._warnings import warn
+from sklearn_circular._wrapper import AnyMixture, MixtureWrapper, seeded_clone
 
 
 @exported_from("sklearn_circular")
@@ -173,7 +180,7 @@ class BootstrapCI(MixtureWrapper):
         self._check_estimator()
         count = check_integer(self.n_resamples, "n_resamples", 2)
         check_count(count, MAX_RESAMPLES, "n_resamples", "A few thousand are enough.")
-        check_real(self.confidence_level, "confidence_level", 0, 1, exclusive=True)
+        check_level(self.confidence_level)
         check_option(self.resample, "resample", ("rows", "parametric"))
         check_option(self.method, "method", ("percentile", "basic", "bca"))
         if self.statistic is not None and not callable(self.statistic):
@@ -249,7 +256,7 @@ class BootstrapCI(MixtureWrapper):
                     values, self._estimates[key], *sizes
                 )
 
-        self._levels = _intervals.tail_levels(self.confidence_level)
+        self._levels = tail_levels(self.confidence_level)
         self.intervals_ = {
             key: self._interval(key, accelerations, geometry)
             for key in self.replicates_
@@ -305,7 +312,7 @@ class BootstrapCI(MixtureWrapper):
     ) -> FloatArray:
         estimates, replicates = self._estimates[key], self.replicates_[key]
         if key in self._vector_keys():
-            return _intervals.cones(estimates, replicates, self._levels)
+            return cones(estimates, replicates, self._levels)
         if self.method == "basic":
             limits = _intervals.basic(estimates, replicates, self._levels)
         elif self.method == "bca":
@@ -313,7 +320,7 @@ class BootstrapCI(MixtureWrapper):
                 estimates, replicates, self._levels, accelerations[key]
             )
         else:
-            limits = _intervals.quantiles(replicates, self._levels)
+            limits = quantiles(replicates, self._levels)
 
         if key == geometry.location_key:
             return np.column_stack(
@@ -328,10 +335,10 @@ class BootstrapCI(MixtureWrapper):
         if self.method == "basic":
             # About an estimate on a bound, nothing of the reflection is left.
             is_lost = limits[:, 1] <= limits[:, 0] + 1e-6 * self.standard_errors_[key]
-            limits[is_lost] = _intervals.quantiles(replicates, self._levels)[is_lost]
+            limits[is_lost] = quantiles(replicates, self._levels)[is_lost]
         # Resamples of exactly balanced rows all leave the bound that their fit is on.
         # That is no bias to correct, and no evidence against the bound.
-        usual = _intervals.quantiles(replicates, self._levels)
+        usual = quantiles(replicates, self._levels)
         margins = 1e-6 * np.nan_to_num(self.standard_errors_[key], posinf=0)
         is_low = (estimates <= low + margins) & (estimates + margins < usual[:, 0])
         is_high = (estimates >= high - margins) & (estimates - margins > usual[:, 1])
@@ -356,7 +363,7 @@ class BootstrapCI(MixtureWrapper):
             Lower and upper limits of the density. NaN for missing rows.
         """
         logs = geometry_of(self._fitted()).log_band(X, self.replicates_, self._levels)
-        return _intervals.finish_band(logs, log)
+        return finish_band(logs, log)
 
     def summary(self) -> str:
         """Return a table of estimates, standard errors and intervals.
@@ -367,7 +374,7 @@ class BootstrapCI(MixtureWrapper):
             Aligned text, which a notebook shows as HTML.
         """
         title = [self._fitted()._headline(), self._description]
-        title += [_intervals.CONE_CAPTION] * len(self._vector_keys())
+        title += [CONE_CAPTION] * len(self._vector_keys())
         rows = [
             [
                 key if key == BACKGROUND_KEY else f"{key}[{k}]",

@@ -12,12 +12,13 @@ from sklearn_circular._bootstrap._tallies import AngleTally, SphereTally, Tally
 from sklearn_circular._directions import angles_between
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._refit import Refitter
-from sklearn_circular._mixture._wrapper import AnyMixture
+from sklearn_circular._quantiles import log_band
 from sklearn_circular._sphere_mixture._ensemble import Ensemble
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._sphere_mixture._layout import LOCATIONS_KEY
 from sklearn_circular._sphere_mixture._refit import SphereRefitter
 from sklearn_circular._typing import BoolArray, FloatArray
+from sklearn_circular._wrapper import AnyMixture
 
 _DENSITIES_AT_ONCE = 2**22
 
@@ -95,7 +96,7 @@ class _Circle:
             np.array([d.logpdf(block) for d in distributions])
             for block in np.array_split(distinct, n_blocks)
         )
-        band = _intervals.log_band(blocks, levels)
+        band = log_band(blocks, levels)
         return np.where(np.isnan(angles)[:, None], np.nan, band[places])
 
 
@@ -129,7 +130,7 @@ class _Sphere:
         self, X: ArrayLike, replicates: Mapping[str, FloatArray], levels: FloatArray
     ) -> FloatArray:
         points = self._fitted._read_points(X)
-        return _intervals.log_band(Ensemble(replicates).blocks(points), levels)
+        return log_band(Ensemble(replicates).blocks(points), levels)
 
 
 def geometry_of(fitted: AnyMixture) -> Geometry:

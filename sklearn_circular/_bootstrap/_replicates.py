@@ -13,10 +13,10 @@ from tqdm import tqdm
 
 from sklearn_circular._bootstrap._geometry import geometry_of
 from sklearn_circular._bootstrap._resampling import Resampler
-from sklearn_circular._mixture._wrapper import AnyMixture
 from sklearn_circular._parallel import sent_once
 from sklearn_circular._typing import FloatArray
 from sklearn_circular._warnings import warn
+from sklearn_circular._wrapper import AnyMixture
 
 STATISTIC_KEY = "statistic"
 _LARGEST_BATCH = 50

@@ -80,7 +80,8 @@ class RowResampler(Resampler):
         if self._owners is None:
             counts = rng.multinomial(self.size, self.counts / self.counts.sum())
         else:
-            counts = np.bincount(self._owners[rng.integers(self.size, size=self.size)])
+            picks = self._owners[rng.integers(self.size, size=self.size)]
+            counts = np.bincount(picks, minlength=len(self.counts))
         return self.tally.counted(counts)
 
     def leave_out(self, part: int) -> Any:

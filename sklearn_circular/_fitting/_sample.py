@@ -1,13 +1,13 @@
 """Data as the engine sees them: sorted distinct angles with weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular._angles import TWO_PI
+from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._fitting._pooling import cell_starts, collapse, pool
 from sklearn_circular._typing import FloatArray, IntArray
 
@@ -15,6 +15,7 @@ from sklearn_circular._typing import FloatArray, IntArray
 _FEW_BINS = 64
 # So small a share cannot move the likelihood, even under the narrowest peak allowed.
 _NEGLIGIBLE_SHARE = 1e-40
+_STRAY_TIES = 1e-4  # other rows that the average row is equal to
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Sample:
     # If rows are grouped, how far each bin reaches on both sides of its angle. The
     # engine then works with the mean density over a bin.
     reaches: FloatArray | None = None
+
+    def __post_init__(self) -> None:
+        # Compiled code reads both, and checks no bounds.
+        assert len(self.angles) == len(self.weights)
 
     @classmethod
     def from_rows(cls, radians: FloatArray, weights: FloatArray | None) -> Self:
@@ -62,6 +67,12 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.angles)
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether rows coincide more than a stray few do, among very many."""
+        collisions = float(np.einsum("i,i", self.weights, self.weights))
+        return self.n_rows * collisions > 1 + _STRAY_TIES
 
     @cached_property
     def gaps(self) -> FloatArray:
@@ -130,10 +141,18 @@ class Sample:
         steps = np.concatenate([-ranks, np.arange(1 - reach, reach), ranks])
         borders = np.unique(np.add.outer(places, steps) % len(self))
         first, starts = borders[0], borders - borders[0]
+        pairs, weights = self._pairs(first, starts)
+        reaches = None if self.reaches is None else np.tile(self.reaches[borders], 2)
+        return Sample(pairs, weights, self.n_rows, reaches=reaches)
+
+    def paired(self, n_cells: int) -> "Sample":
+        """Return a stand-in with two points for each of at most so many cells."""
+        starts = cell_starts(self.weights, self.gaps, self.origin, n_cells)
+        pairs, weights = self._pairs(self.origin, starts)
+        return replace(self.from_rows(wrap(pairs), weights), n_rows=self.n_rows)
+
+    def _pairs(self, first: int, starts: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Return two points, and weights, with the mean and variance of each cell."""
         masses, means, variances = pool(self.angles, self.weights, None, first, starts)
         spreads = np.sqrt(variances)
-        pairs = np.concatenate([means - spreads, means + spreads])
-        reaches = None
-        if self.reaches is not None:
-            reaches = np.tile(self.reaches[borders], 2)
-        return Sample(pairs, np.tile(masses / 2, 2), self.n_rows, reaches=reaches)
+        return np.append(means - spreads, means + spreads), np.tile(masses / 2, 2)

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from sklearn_circular._angles import TWO_PI, wrap
+from sklearn_circular._directions import row_blocks
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._width_limit import recorded_step
 from sklearn_circular._typing import FloatArray, IntArray
@@ -28,7 +29,9 @@ _NEIGHBOURS, _CUBIC = (-2, -1, 1, 2), (0, 2 / 3, -1 / 6, 0)
 # A value with more than so many times the weight of each neighbour is a tower.
 _TOWER = 3
 _SAME = 1e-12  # radians
+_STRAY_SPLITS = 1e-5  # so small a share of near pairs is chance
 _LEAST_WEIGHT = 1e-100
+_ANGLES_AT_ONCE, _MOST_RUNS = 2**15, 2**17
 # Just off a half, so that values midway between two cells all go the same way.
 _HALF = 0.499
 
@@ -47,22 +50,28 @@ class Observations:
     @property
     def noise(self) -> float:
         """The reciprocal of the effective number of rows."""
-        return float(self.weights @ self.own)
+        return float(np.einsum("i,i", self.weights, self.own))
 
     def pooled(self, step: float) -> tuple[Self, IntArray]:
         """Merge the values in each cell of a grid, and return the cells' numbers."""
         size = max(round(TWO_PI / step), 1)
         # The grid passes through the heaviest value, and so turns with the data.
         first = Sample(self.angles, self.weights, 0).origin
-        is_heaviest = np.roll(self.weights, -first) > self.weights.max() * (1 - 1e-9)
+        is_heaviest = np.roll(self.weights > self.weights.max() * (1 - 1e-9), -first)
         anchor = self.angles[(first + is_heaviest.argmax()) % len(self.angles)]
-        places = (self.angles - anchor) * (size / TWO_PI)
-        rounded = np.floor(places + _HALF)
-        numbers, cells = np.unique(rounded.astype(np.intp) % size, return_inverse=True)
 
-        weights = np.bincount(cells, self.weights).astype(float)
-        shifts = np.bincount(cells, self.weights * (places - rounded)) / weights
-        own = np.bincount(cells, self.weights * self.own) / weights
+        def sum_runs(block: slice) -> FloatArray:
+            places = (self.angles[block] - anchor) * (size / TWO_PI)
+            rounded, weights = np.floor(places + _HALF), self.weights[block]
+            starts = np.flatnonzero(np.diff(rounded, prepend=-np.inf))
+            terms = weights, weights * (places - rounded), weights * self.own[block]
+            return np.vstack([rounded[starts], np.add.reduceat(terms, starts, axis=1)])
+
+        blocks = row_blocks(len(self.angles), _ANGLES_AT_ONCE)
+        rounded, *sums = np.hstack([sum_runs(block) for block in blocks])
+        numbers, cells = np.unique(rounded.astype(np.intp) % size, return_inverse=True)
+        weights, shifts, own = (np.bincount(cells, s).astype(float) for s in sums)
+        shifts, own = shifts / weights, own / weights
         angles = wrap(anchor + (numbers + shifts) * (TWO_PI / size))
         order = np.roll(np.arange(len(angles)), -angles.argmin())
         return type(self)(angles[order], weights[order], own[order]), numbers[order]
@@ -71,21 +80,44 @@ class Observations:
 def standardise(sample: Sample) -> Sample:
     """Return a sample that is the same for any unit, turn and sense of the rows."""
     # Squares of the least weights would underflow.
-    kept = np.flatnonzero(sample.weights > _LEAST_WEIGHT)
-    angles, weights = sample.angles[kept], sample.weights[kept]
+    if sample.weights.min() <= _LEAST_WEIGHT:
+        sample = _select(sample, sample.weights > _LEAST_WEIGHT)
     # Pooling must send values midway between two cells one way. To make that the same
     # way in a mirror image, the sample is mirrored if it leans to the left.
-    waves = np.exp(1j * angles)
-    if ((weights @ waves**2) * np.conj(weights @ waves) ** 2).imag < 0:
-        order = np.argsort(angles := wrap(-angles), kind="stable")
-        angles, weights, kept = angles[order], weights[order], kept[order]
+    if _leans_left(sample):
+        sample = _mirrored(sample)
     if sample.reaches is not None:
-        return Sample(angles, weights, sample.n_rows, reaches=sample.reaches[kept])
+        return sample
     # A change of unit or of turn can split a value in two, by rounding.
-    is_last = np.diff(angles, append=angles[0] + TWO_PI) > _SAME
-    runs = (np.cumsum(is_last) - is_last) % np.count_nonzero(is_last)
-    weights = np.bincount(runs, weights).astype(float)
-    return Sample(angles[is_last], weights, sample.n_rows)
+    is_last = sample.gaps > _SAME
+    if (n_runs := np.count_nonzero(is_last)) > (1 - _STRAY_SPLITS) * len(sample):
+        return sample
+    runs = (np.cumsum(is_last) - is_last) % n_runs
+    weights = np.bincount(runs, sample.weights).astype(float)
+    return Sample(sample.angles[is_last], weights, sample.n_rows)
+
+
+def _select(sample: Sample, places: np.ndarray | slice) -> Sample:
+    reaches = None if sample.reaches is None else sample.reaches[places]
+    angles, weights = sample.angles[places], sample.weights[places]
+    return Sample(angles, weights, sample.n_rows, reaches=reaches)
+
+
+def _leans_left(sample: Sample) -> bool:
+    first = second = 0j
+    for block in row_blocks(len(sample), _ANGLES_AT_ONCE):
+        waves, weights = np.exp(1j * sample.angles[block]), sample.weights[block]
+        first, second = first + weights @ waves, second + weights @ waves**2
+    return (second * first.conjugate() ** 2).imag < 0
+
+
+def _mirrored(sample: Sample) -> Sample:
+    # Only -pi is its own image, and stays first.
+    on_seam = sample.angles[0] == -np.pi
+    backward = _select(sample, -np.arange(len(sample)) if on_seam else np.s_[::-1])
+    angles = -backward.angles
+    angles[0] *= -1 if on_seam else 1
+    return replace(backward, angles=angles)
 
 
 def grid_step(sample: Sample) -> float:
@@ -95,6 +127,9 @@ def grid_step(sample: Sample) -> float:
         step = max(step, 2 * float(sample.reaches.max()))
     if not _has_doubtful_ties(sample, step):
         return step
+    if (run := len(sample) // _MOST_RUNS) > 1:
+        # Cells that hold a run of the densest values show ties as well, and are fewer.
+        step *= np.ceil(np.quantile(np.diff(sample.angles[::run]), 0.01) / step)
     rows = _as_rows(sample)
 
     def noise(width: float) -> float:
@@ -133,15 +168,14 @@ def weigh_ties(sample: Sample, step: float) -> tuple[Observations, Observations 
 
 
 def _as_rows(sample: Sample) -> Observations:
-    own = np.full(len(sample), 1 / sample.n_rows)
+    own = np.broadcast_to(1 / sample.n_rows, len(sample))
     return Observations(sample.angles, sample.weights, own)
 
 
 def _has_doubtful_ties(sample: Sample, step: float) -> bool:
-    has_ties = sample.weights.max() * sample.n_rows > 1 + 1e-9
     # Unequal bins are no grid, but they explain the ties.
     is_uneven = sample.reaches is not None and np.ptp(sample.reaches) > _SAME
-    return has_ties and not is_uneven and step < 1.01 * WIDE_STEP
+    return sample.has_ties and not is_uneven and step < 1.01 * WIDE_STEP
 
 
 def _rests(weights: FloatArray, numbers: IntArray, step: float) -> FloatArray:

@@ -7,8 +7,8 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import i0e, i1e
 
 from sklearn_circular._angles import TWO_PI
-from sklearn_circular._fitting import Sample
-from sklearn_circular._fitting._ties import WIDE_STEP, Observations, weigh_ties
+from sklearn_circular._directions import row_blocks
+from sklearn_circular._fitting import WIDE_STEP, Observations, Sample, weigh_ties
 from sklearn_circular._kde._sums import KernelSum, log_peak
 from sklearn_circular._typing import FloatArray
 
@@ -25,6 +25,7 @@ _FOLD = 13
 # Moments are kept while their squares average this many times those of noise. Two
 # would be unbiased, but a run of chance then too often makes the estimate rough.
 _PENALTY = 3
+_ANGLES_AT_ONCE = 2**17
 
 
 def concentration_of(bandwidth: float) -> float:
@@ -65,19 +66,23 @@ def _minimise(loss: Callable[[float], float], lowest: float) -> float:
     return float(found.x if found.fun < losses[best] else ladder[best])
 
 
-def _powers(angles: FloatArray, weights: FloatArray, count: int) -> FloatArray:
-    """Return the squared lengths of the first trigonometric moments, from order 1."""
+def _powers(data: Observations, stride: int, count: int) -> FloatArray:
+    """Return the squared lengths of the moments of order stride, twice that..."""
     size = 8 << (count - 1).bit_length()
-    places = angles * (size / TWO_PI)
-    nearest = np.round(places)
-    cells, offsets = nearest.astype(np.intp) % size, places - nearest
-    rates = -1j * np.arange(1, count + 1) * (TWO_PI / size)
     # A wave is a power series in the offset from a cell: one transform a term.
+    sums = np.zeros((_N_TERMS, size))
+    for block in row_blocks(len(data.angles), _ANGLES_AT_ONCE):
+        places = stride * data.angles[block] * (size / TWO_PI)
+        nearest, terms = np.round(places), data.weights[block]
+        cells, offsets = nearest.astype(np.intp) % size, places - nearest
+        for row in sums:
+            row += np.bincount(cells, terms, size)
+            terms = terms * offsets
+    rates = -1j * np.arange(1, count + 1) * (TWO_PI / size)
     moments, factors = np.zeros(count, complex), np.ones(count, complex)
-    for power in range(1, _N_TERMS + 1):
-        sums = np.bincount(cells, weights, size)
-        moments += factors * np.fft.rfft(sums)[1 : count + 1]
-        factors, weights = factors * rates / power, weights * offsets
+    for power, row in enumerate(sums, 1):
+        moments += factors * np.fft.rfft(row)[1 : count + 1]
+        factors = factors * rates / power
     return np.abs(moments) ** 2
 
 
@@ -91,7 +96,7 @@ def _spectrum(data: Observations, step: float) -> tuple[int, FloatArray]:
     while True:
         # Past half the number of its points, the moments of a grid repeat.
         count = int(np.clip(np.pi / step / stride + 1e-6, 1, _N_HARMONICS))
-        powers = _powers(stride * data.angles, data.weights, count)
+        powers = _powers(data, stride, count)
         gains = np.cumsum(powers - _PENALTY * noise / (1 + (_PENALTY - 1) * noise))
         n_kept = int(gains.argmax()) + 1
         if count < _N_HARMONICS or n_kept < _N_HARMONICS / 2:

@@ -10,8 +10,7 @@ from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._angles import TWO_PI, from_radians, wrap
 from sklearn_circular._checks import check_option, check_period, check_real
 from sklearn_circular._estimator_tools import all_or_nothing
-from sklearn_circular._fitting import Sample
-from sklearn_circular._fitting._ties import grid_step, standardise
+from sklearn_circular._fitting import Sample, grid_step, standardise
 from sklearn_circular._kde._bandwidth import (
     RULES,
     SHARE_OF_A_STEP,
@@ -79,6 +78,8 @@ class CircularKDE(AngleEstimator):
         The effective number of free parameters: the sum, over the rows, of the share
         of the density at a row that its own kernel gives, less one. It runs from 0 for
         a flat kernel to one less than the number of distinct values for a spike.
+        It makes :meth:`aic` and :meth:`bic` rough guides, which are far too low if many
+        kernels stand alone; scores of held-out rows have no such fault.
     n_features_in_ : int
         Always 1.
     feature_names_in_ : ndarray of shape (1,)
@@ -228,43 +229,6 @@ class CircularKDE(AngleEstimator):
     def n_parameters_(self) -> float:
         """The effective number of free parameters."""
         return self._predictor().n_parameters
-
-    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return Akaike's criterion, with the effective number of parameters.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            The training angles.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Their frequencies.
-
-        Returns
-        -------
-        float
-            Lower is better. It is a rough guide, and far too low if many kernels
-            stand alone; scores of held-out rows have no such fault.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return 2 * (self.n_parameters_ - total * mean)
-
-    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return the Bayesian criterion, with the effective number of parameters.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            The training angles.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Their frequencies, whose sum is the sample size.
-
-        Returns
-        -------
-        float
-            Lower is better. Like :meth:`aic`, it is a rough guide.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return float(np.log(total)) * self.n_parameters_ - 2 * total * mean
 
     def summary(self) -> str:
         """Return the bandwidth, and a table of the modes and their arcs.

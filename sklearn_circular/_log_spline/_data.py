@@ -11,8 +11,7 @@ from scipy.spatial import KDTree
 
 from sklearn_circular._angles import TWO_PI, into_range, wrap
 from sklearn_circular._cubature import product_rule
-from sklearn_circular._fitting import Sample, recorded_step
-from sklearn_circular._fitting._ties import grid_step, standardise
+from sklearn_circular._fitting import Sample, grid_step, recorded_step, standardise
 from sklearn_circular._log_spline._posterior import (
     Basis,
     CircleBasis,
@@ -28,6 +27,8 @@ _FEW_ARCS = 40
 # A grid with more steps than this, and as many of them in use, is as good as none.
 _FINE_GRID = 2000
 _N_PARTS = 2048  # of equal weight, over which a stand-in spreads the arcs
+# On cells this fine, two points sum a spline as well as the rows that they stand for.
+_MOST_CELLS = 2**16
 _N_SPACING_POINTS = 256
 _MOST_NODES, _FINEST_CELL = 150_000, 1e-6
 
@@ -62,9 +63,12 @@ class CircleData(Data):
 
     def __init__(self, sample: Sample, total: float) -> None:
         self.step = 0.0
-        if sample.reaches is None and total * sample.weights.max() > 1 + 1e-9:
+        has_ties = sample.has_ties and total * sample.weights.max() > 1 + 1e-9
+        if sample.reaches is None and has_ties:
             sample, step = _gather_heaps(sample)
             self.step = step * (min(len(sample), TWO_PI / step) <= _FINE_GRID)
+        if sample.reaches is None and not self.step and len(sample) > 2 * _MOST_CELLS:
+            sample = sample.paired(_MOST_CELLS)
 
         first, start = sample.origin, sample.angles[sample.origin]
         origin = start - sample.gaps[first - 1] / 2

@@ -8,10 +8,10 @@ from scipy import stats
 
 from sklearn_circular._angles import TWO_PI
 from sklearn_circular._bayes._priors import read_size_prior
-from sklearn_circular._bootstrap._intervals import cones, quantiles, tail_levels
 from sklearn_circular._checks import (
     as_generator,
     check_integer,
+    check_level,
     check_option,
     check_period,
     check_real,
@@ -29,6 +29,7 @@ from sklearn_circular._mcmc import run_chains
 from sklearn_circular._mcmc._arguments import check_lengths, check_storage, check_total
 from sklearn_circular._mcmc._diagnostics import check_convergence, diagnose
 from sklearn_circular._persistence import exported_from
+from sklearn_circular._quantiles import cones, quantiles, tail_levels
 from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular.distributions import LogSpline
 from sklearn_circular.distributions._log_spline import check_order
@@ -216,9 +217,7 @@ class LogSplineDensity(FittedLogSpline):
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None) -> None:
         check_lengths(self.n_chains, self.n_warmup, self.n_draws)
-        level = check_real(
-            self.confidence_level, "confidence_level", 0, 1, exclusive=True
-        )
+        level = check_level(self.confidence_level)
         self._levels, self._prior = tail_levels(level), (*self._read_prior(),)
         self._period = check_period(self.period)
         self._choose_domain(X)
@@ -260,9 +259,7 @@ class LogSplineDensity(FittedLogSpline):
         if isinstance(problem.data, CircleData) and not self._takes_vectors:
             step = problem.data.step * self._period / TWO_PI
             _diagnosis.warn_of_comb(self.modes_, step)
-        self.log_likelihood_ = problem.total * self.score(
-            X, sample_weight=sample_weight
-        )
+        self.log_likelihood_ = problem.total * self.score(X, None, sample_weight)
 
     def _store(self, problem: SplineProblem, states: FloatArray) -> None:
         frame = problem.data.frame

@@ -9,7 +9,6 @@ from scipy.special import logsumexp
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular._angles import TWO_PI, to_radians, wrap
-from sklearn_circular._bootstrap._intervals import CONE_CAPTION, finish_band, log_band
 from sklearn_circular._direction_estimator import DirectionEstimator
 from sklearn_circular._directions import distinct_rows
 from sklearn_circular._fitting import Sample
@@ -23,6 +22,7 @@ from sklearn_circular._mcmc._bridge import warn_of_large_error
 from sklearn_circular._mcmc._diagnostics import Diagnostics, describe
 from sklearn_circular._mcmc._export import to_inference_data
 from sklearn_circular._mcmc._pointwise import PointwiseMeans, pointwise_means
+from sklearn_circular._quantiles import CONE_CAPTION, finish_band, log_band
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions import LogSpline, Mixture, _panels
@@ -207,16 +207,6 @@ class FittedLogSpline(DirectionEstimator):
         """The effective number of parameters, as DIC3 counts them."""
         means = self._pointwise()
         return 2 * float(self._counts.sum()) * (means.log_mean - means.mean)
-
-    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return Akaike's criterion, with the effective number of parameters."""
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + 2 * self.n_parameters_
-
-    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return the Bayesian criterion, with the effective number of parameters."""
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + float(np.log(total)) * self.n_parameters_
 
     def log_evidence(self) -> tuple[float, float]:
         """Return the log of the marginal likelihood.

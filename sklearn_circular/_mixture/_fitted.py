@@ -1,7 +1,6 @@
-"""What only a fitted mixture answers: information criteria and a summary."""
+"""What only a fitted mixture answers: its estimates and a summary."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular._angle_estimator import AngleEstimator, Predictor
@@ -36,42 +35,6 @@ class FittedMixture(AngleEstimator):
         if len(self.distribution_.components) > len(self.circular_stds_):
             estimates[BACKGROUND_KEY] = np.array([self.background_weight_])
         return estimates
-
-    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return Akaike's information criterion.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Frequencies of the rows.
-
-        Returns
-        -------
-        float
-            Lower is better. Only free parameters count.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + 2 * self.n_parameters_
-
-    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return the Bayesian information criterion.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 1) or (n_samples,)
-            Angles.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Frequencies of the rows. Their sum is the sample size.
-
-        Returns
-        -------
-        float
-            Lower is better. Only free parameters count.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + float(np.log(total)) * self.n_parameters_
 
     def summary(self) -> str:
         """Return a table of the components.

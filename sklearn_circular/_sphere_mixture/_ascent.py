@@ -17,6 +17,7 @@ _LEAST_MASS = 1e-100
 _STRIDE_GROWTH = 4
 # A membership costs about as much as the products of so many coordinates.
 _PRODUCTS_AT_ONCE, _LEAST_WIDTH = 2**30, 256
+_ROWS_AT_ONCE = 2**15  # so that their memberships stay in the cache
 _BALANCED = 1e-14  # a shorter mean vector is rounding error
 
 
@@ -114,7 +115,7 @@ class Ascent:
         width = max(sample.points.size // len(sample), _LEAST_WIDTH)
         length = _PRODUCTS_AT_ONCE // (len(components.weights) * width)
         value, statistics = 0.0, np.zeros(1)
-        for points, shares in sample.blocks(length):
+        for points, shares in sample.blocks(min(length, _ROWS_AT_ONCE)):
             logs, memberships = expect(points, components)
             value += float((logs * shares).sum())
             statistics = statistics + self._statistics(points, memberships * shares)

@@ -10,7 +10,6 @@ from sklearn_circular._sphere_mixture._layout import CONCENTRATIONS_KEY, LOCATIO
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._von_mises_fisher import (
     log_terms,
-    resultant_lengths,
 )
 
 _MOST_VALUES = 2**22
@@ -50,8 +49,3 @@ class Ensemble:
             terms -= np.repeat(tops, self.sizes, axis=0)
             sums = np.add.reduceat(np.exp(terms, out=terms), self.firsts)
             yield tops + np.log(sums + np.exp(levels - tops))
-
-    def means(self) -> FloatArray:
-        """Return the mean vector of each mixture."""
-        lengths = self.weights * resultant_lengths(self.dimension, self.kappas)
-        return np.add.reduceat(lengths[:, None] * self.locations, self.firsts)

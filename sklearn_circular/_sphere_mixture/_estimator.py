@@ -268,42 +268,6 @@ class VonMisesFisherMixture(SphereEstimator):
         assert isinstance(density, SphereMixture)
         return density
 
-    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return Akaike's information criterion.
-
-        Parameters
-        ----------
-        X : {array-like, sparse matrix} of shape (n_samples, n_features)
-            Unit vectors.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Frequencies of the rows.
-
-        Returns
-        -------
-        float
-            Lower is better. Only free parameters count.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + 2 * self.n_parameters_
-
-    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return the Bayesian information criterion.
-
-        Parameters
-        ----------
-        X : {array-like, sparse matrix} of shape (n_samples, n_features)
-            Unit vectors.
-        sample_weight : array-like of shape (n_samples,), default=None
-            Frequencies of the rows. Their sum is the sample size.
-
-        Returns
-        -------
-        float
-            Lower is better. Only free parameters count.
-        """
-        mean, total = self._mean_log_density(X, sample_weight)
-        return -2 * total * mean + float(np.log(total)) * self.n_parameters_
-
     def summary(self) -> str:
         """Return a table of the components.
 

@@ -21,7 +21,7 @@ from sklearn_circular._typing import FloatArray, IntArray
 FINEST_VARIANCE = 1e-12
 # A handful of scattered rows is no evidence of a grid coarser than 7.5 degrees.
 _WIDEST_LIMIT = 1 - float(np.cos(2 * np.pi / 48))
-_N_PROBES, _PROBES_AT_ONCE = 256, 32
+_N_PROBES, _PROBES_AT_ONCE, _POINTS_AT_ONCE = 256, 32, 2**13
 
 
 def _distinct(points: Points) -> tuple[IntArray, IntArray]:
@@ -52,11 +52,16 @@ class SphereSample:
         on the order of the rows, nor on their being repeated, weighted or rotated.
         """
         firsts, places = _distinct(points)
-        merged = cls(points[firsts], np.bincount(places, weights).astype(float))
-        centre = normalised(merged.sums(merged.shares[None]))
-        order = np.argsort(versines(merged.points, centre)[0], kind="stable")
-        ranked = cls(merged.points[order], merged.counts[order])
-        return ranked, np.argsort(order)[places]
+        counts = np.bincount(places, weights).astype(float)
+        order = cls(points[firsts], counts)._outward()
+        ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order))
+        places, firsts, counts = ranks[places], firsts[order], counts[order]
+        return cls(points[firsts], counts), places
+
+    def _outward(self) -> IntArray:
+        centre = normalised(self.sums(self.shares[None]))
+        return np.argsort(versines(self.points, centre)[0], kind="stable")
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -135,6 +140,7 @@ class SphereSample:
         limit = _WIDEST_LIMIT
         for start in range(0, len(probes), _PROBES_AT_ONCE):
             block = self.take(probes[start : start + _PROBES_AT_ONCE])
-            variances = versines(self.points, block) / 4
-            limit = variances.min(where=variances > FINEST_VARIANCE, initial=limit)
+            for points, _ in self.blocks(_POINTS_AT_ONCE):
+                variances = versines(points, block) / 4
+                limit = variances.min(where=variances > FINEST_VARIANCE, initial=limit)
         return float(limit)

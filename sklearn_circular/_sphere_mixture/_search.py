@@ -18,6 +18,8 @@ _N_STARTS, _N_FINALISTS = 8, 2
 _PATIENCE, _MOST_CHANGES = 24, 200  # changes in a row that fail, and in all
 # Starts are compared on a stand-in with so many points, and after a rough ascent.
 _FEWEST_POINTS, _POINTS_A_COMPONENT = 4000, 250
+# Finalists meet on one so many times larger, where chance may cost so much in all.
+_SCREEN_RATIO, _SCREEN_LUCK = 16, 20
 _ROUGH_TOL, _ROUGH_MAX_ITER = 1e-6, 30
 _N_CANDIDATES, _N_POWER_STEPS = 3, 6
 _HARDNESS = np.geomspace(1, 4, 16)  # of memberships, in SDs of a point's cosines
@@ -232,23 +234,32 @@ def find_best_fit(
         if n_failures == _PATIENCE:
             break
     best = ascent.climb(sample, found[0][1].components)
+    screen = sample.thinned(_SCREEN_RATIO * size)
     for _, fit in found[1:]:
-        goal = _merit(best, sample, sample.n_rows)
-        if coarse is sample or _may_reach(goal, ascent, sample, fit):
+        if coarse is sample or _may_overtake(fit, best, ascent, screen, sample):
             rival = ascent.climb(sample, fit.components)
+            goal = _merit(best, sample, sample.n_rows)
             best = rival if _merit(rival, sample, sample.n_rows) > goal else best
     return best
 
 
-def _may_reach(
-    goal: float, ascent: Ascent, sample: SphereSample, fit: SphereFit
+def _may_overtake(
+    fit: SphereFit,
+    best: SphereFit,
+    ascent: Ascent,
+    screen: SphereSample,
+    sample: SphereSample,
 ) -> bool:
-    """Say whether an ascent could gain so much merit, if it never slowed again.
+    """Say whether an ascent could pass the best on a screen, if it never slowed again.
 
     A poor maximum often lies on a ridge, along which a large sample creeps for long.
     """
     short = replace(ascent, max_iter=min(ascent.max_iter, _ROUGH_MAX_ITER))
-    first = short.climb(sample, fit.components)
-    second = short.climb(sample, first.components)
+    margin = 0.0
+    if screen is not sample:
+        best, margin = short.climb(screen, best.components), _SCREEN_LUCK / len(screen)
+    first = short.climb(screen, fit.components)
+    second = short.climb(screen, first.components)
+    goal = _merit(best, screen, sample.n_rows) - margin
     gain = (second.value - first.value) * ascent.max_iter / short.max_iter
-    return _merit(second, sample, sample.n_rows) + gain > goal
+    return _merit(second, screen, sample.n_rows) + gain > goal

@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from sklearn_circular._angles import wrap
-from sklearn_circular._bootstrap._intervals import quantiles
 from sklearn_circular._mixture._layout import Layout
+from sklearn_circular._quantiles import quantiles
 from sklearn_circular._typing import FloatArray
 
 Values = dict[str, FloatArray]

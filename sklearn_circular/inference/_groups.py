@@ -8,20 +8,21 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from sklearn_circular._bayes._estimator import BayesianMixture
-from sklearn_circular._bootstrap import _intervals
 from sklearn_circular._bootstrap._replicates import Study, keep_successes
 from sklearn_circular._bootstrap._resampling import RowResampler, number_groups
 from sklearn_circular._bootstrap._tallies import AngleTally
+from sklearn_circular._checks import check_level
 from sklearn_circular._estimator_tools import progress_bar
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
 from sklearn_circular._mixture._refit import Refitter
-from sklearn_circular._mixture._wrapper import seeded_clone
+from sklearn_circular._quantiles import tail_levels
 from sklearn_circular._typing import Seed
+from sklearn_circular._wrapper import seeded_clone
 from sklearn_circular.inference import _regularity
 from sklearn_circular.inference._contrasts import Values, contrasts
 from sklearn_circular.inference._group_evidence import weigh_groups
-from sklearn_circular.inference._problem import Problem, check_level, check_mixture
+from sklearn_circular.inference._problem import Problem, check_mixture
 from sklearn_circular.inference._results import GroupComparison, GroupEvidence
 from sklearn_circular.inference._simulation import Simulation, Trial
 
@@ -90,7 +91,7 @@ def compare_groups(
     >>> result.intervals["JFK", "LGA"]["circular_stds"].shape
     (1, 2)
     """
-    levels = _intervals.tail_levels(check_level(confidence_level))
+    levels = tail_levels(check_level(confidence_level))
     if isinstance(estimator, BayesianMixture) and random_state is None:
         random_state = estimator.random_state
     simulation = Simulation.checked(n_resamples, n_jobs, random_state, verbose)

@@ -12,9 +12,9 @@ from sklearn_circular._angle_estimator import AngleEstimator
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._log_spline._estimator import LogSplineDensity
-from sklearn_circular._mixture._wrapper import MixtureWrapper
 from sklearn_circular._sphere_estimator import SphereEstimator
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._wrapper import MixtureWrapper
 from sklearn_circular.inference._events import Events, require_comparable
 from sklearn_circular.inference._problem import LOOK_INSIDE
 from sklearn_circular.inference._results import ModelComparison

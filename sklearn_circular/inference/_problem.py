@@ -9,12 +9,12 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_circular import _kernels
 from sklearn_circular._bootstrap._resampling import ParametricResampler
 from sklearn_circular._bootstrap._tallies import AngleTally
-from sklearn_circular._checks import InvalidTypeError, check_real
+from sklearn_circular._checks import InvalidTypeError
 from sklearn_circular._fitting import Sample
 from sklearn_circular._mixture._base import BaseMixture
-from sklearn_circular._mixture._wrapper import MixtureWrapper, not_a_mixture
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._wrapper import MixtureWrapper, not_a_mixture
 from sklearn_circular.inference._events import Events
 
 LOOK_INSIDE = "Of a Pipeline pass the last step, and of a search its best_estimator_."
@@ -33,11 +33,6 @@ def check_mixture(estimator: object, name: str = "estimator") -> BaseMixture:
     if not isinstance(estimator, BaseMixture):
         raise not_a_mixture(estimator, name, LOOK_INSIDE)
     return estimator
-
-
-def check_level(confidence_level: object) -> float:
-    """Return a confidence level, or raise."""
-    return check_real(confidence_level, "confidence_level", 0, 1, exclusive=True)
 
 
 class Problem(Events):

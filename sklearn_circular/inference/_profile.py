@@ -8,11 +8,16 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 from sklearn.exceptions import ConvergenceWarning
 
-from sklearn_circular._checks import check_finite_array, check_integer, check_option
+from sklearn_circular._checks import (
+    check_finite_array,
+    check_integer,
+    check_level,
+    check_option,
+)
 from sklearn_circular._fitting import Fit, find_best_fit
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, Layout
 from sklearn_circular.distributions._family import WEIGHT
-from sklearn_circular.inference._problem import Problem, check_level
+from sklearn_circular.inference._problem import Problem
 from sklearn_circular.inference._regularity import is_smooth
 from sklearn_circular.inference._results import ProfileLikelihood
 

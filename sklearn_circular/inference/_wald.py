@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from sklearn_circular._angles import wrap
-from sklearn_circular._checks import check_option
+from sklearn_circular._checks import check_level, check_option
 from sklearn_circular._fitting import Climber
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.inference import _information, _regularity
-from sklearn_circular.inference._problem import Problem, check_level
+from sklearn_circular.inference._problem import Problem
 
 
 def wald_intervals(

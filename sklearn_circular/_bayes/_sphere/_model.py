@@ -18,9 +18,9 @@ from sklearn_circular._bayes._sphere._charts import choose_chart
 from sklearn_circular._bayes._sphere._predictive import SpherePredictive
 from sklearn_circular._bayes._sphere._problem import SphereLabeller, SphereProblem
 from sklearn_circular._bayes._sphere._space import SphereSpace, split_priors
-from sklearn_circular._bootstrap._intervals import log_band
 from sklearn_circular._mcmc._pointwise import PointwiseMeans, pointwise_means
 from sklearn_circular._mixture._layout import BACKGROUND_KEY, STDS_KEY
+from sklearn_circular._quantiles import log_band
 from sklearn_circular._sphere_mixture._ascent import expect
 from sklearn_circular._sphere_mixture._ensemble import Ensemble
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
