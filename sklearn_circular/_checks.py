@@ -1,6 +1,5 @@
 """Checks of plain arguments, for use in every layer."""
 
-import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 
@@ -9,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from sklearn_circular._limits import check_count
 from sklearn_circular._typing import FloatArray, Seed
+
+# So small a share cannot move the likelihood, even under the narrowest peak allowed.
+_NEGLIGIBLE_SHARE = 1e-40
 
 
 def check_real(
@@ -112,8 +114,7 @@ def check_weights(sample_weight: ArrayLike | None, n_rows: int) -> FloatArray | 
         total = weights.sum()
     if np.isinf(total):
         raise ValueError("The sum of sample_weight overflows. Scale the weights down.")
-    # A row whose share underflows counts for nothing, and must not be divided by.
-    is_lost = (weights < float(total) * sys.float_info.min) & (weights > 0)
+    is_lost = (weights / total < _NEGLIGIBLE_SHARE) & (weights > 0)
     return np.where(is_lost, 0, weights) if is_lost.any() else weights
 
 

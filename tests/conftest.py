@@ -1,11 +1,15 @@
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from hypothesis import settings
 
 from sklearn_circular import _kernels
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+settings.register_profile("thorough", max_examples=1000)
 
 
 @pytest.fixture(params=_kernels.supported_backends())
@@ -31,3 +35,9 @@ def shared_file():
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")

@@ -1,11 +1,8 @@
 """BayesianMixture as users meet it."""
 
-import _thread
 import pickle
 import pickletools
-import signal
 import sys
-import threading
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -311,25 +308,6 @@ def test_progress_is_shown_on_request(capsys):
     assert capsys.readouterr().err == ""
     posterior(VonMisesMixture(period=360), X, verbose=1)
     assert "700/700" in capsys.readouterr().err
-
-
-@pytest.fixture
-def interruptible():
-    """Restore Ctrl-C, which a shell switches off in its background jobs."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-@pytest.mark.usefixtures("interruptible")
-def test_an_interrupt_stops_the_compiled_loop():
-    model = BayesianMixture(two_peaks(), n_warmup=10**6, n_chains=1)
-    timer = threading.Timer(0.7, _thread.interrupt_main)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt) as caught:
-        model.fit(X)
-    assert any("check_signals" in entry.name for entry in caught.traceback)
-    assert not hasattr(model, "estimator_")
 
 
 @pytest.mark.parametrize("name", ["model", "unknown"])

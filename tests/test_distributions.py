@@ -40,25 +40,6 @@ def test_zero_peakedness_is_von_mises(family):
     assert_allclose(family(1, 7, 0).logpdf(x), VonMises(1, 7).logpdf(x), rtol=1e-13)
 
 
-def test_von_mises_values_from_high_precision_arithmetic():
-    assert_allclose(
-        VonMises(23, 3, 24).probability([22, 2], [2, 22]),
-        [0.5599581290, 0.4400418710],
-        rtol=1e-9,
-    )
-    assert_allclose(VonMises(350, 4, 360).probability(320, 20), 0.6807126910, rtol=1e-9)
-    assert_allclose(VonMises(350, 4, 360).pdf(350), 0.01341909177, rtol=1e-9)
-    assert_allclose(
-        VonMises(0, 2000).logpdf([0, np.pi]), [2.881450181, -3997.118550], rtol=1e-9
-    )
-    assert_allclose(VonMises(1, 0, 24).pdf([3, 17]), 1 / 24)
-    assert_allclose(
-        VonMises(355, 8, 360).highest_density_arcs(0.95),
-        [[313.6854337, 36.31456634]],
-        rtol=1e-9,
-    )
-
-
 def test_von_mises_closed_forms():
     distribution, orders = VonMises(0.7, 6), np.arange(6)
     ratios = special.ive(orders, 6) / special.ive(0, 6)

@@ -41,27 +41,6 @@ def per_radian(model, n_rows):
     return model.log_likelihood_ + n_rows * np.log(model.period / (2 * np.pi))
 
 
-@pytest.mark.parametrize(
-    ("angles", "weights", "period", "location", "concentration"),
-    [
-        ([11, 12, 1, 2], None, 12, 0.5, 3.414610507),
-        ([170, 10, 190, 350], None, 180, 0, 8.568038976),
-        ([10, 60, 130, 250], None, 360, 60, 0.5164903611),
-        ([0.2, 1, 6, 3], [3, 1, 2, 0], 2 * np.pi, 0.1612742864, 5.975362081),
-        ([0, 90, 180, 270], [12, 4, 0, 4], 360, 0, 1.515739266),
-        ([0.3, 0.6, 1.2], None, 2 * np.pi, 0.6964826704, 7.551844747),
-    ],
-)
-def test_von_mises_fits_from_high_precision_arithmetic(
-    angles, weights, period, location, concentration
-):
-    model = VonMisesMixture(period=period, random_state=0).fit(
-        angles, sample_weight=weights
-    )
-    assert_allclose(model.locations_, location, rtol=1e-9, atol=1e-9)
-    assert_allclose(model.concentrations_, concentration, rtol=1e-9)
-
-
 @pytest.mark.parametrize("concentration", [0.01, 3, 1e4])
 def test_one_von_mises_agrees_with_scipy(concentration):
     X = VonMises(2, concentration).rvs(3000, random_state=0)

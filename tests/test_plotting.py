@@ -39,12 +39,6 @@ VECTORS = VonMisesFisher(latlon_to_vectors(20, 180), 30).rvs(50, random_state=0)
 ON_SPHERE = VonMisesFisherMixture().fit(VECTORS)
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 @pytest.fixture(scope="module")
 def unknown_size():
     return posterior(two_peaks(), X[:60], n_components_prior=stats.poisson(2))

@@ -18,12 +18,6 @@ from sklearn_circular.distributions import SSB, Mixture, Uniform, VonMises
 from sklearn_circular.plotting import DensityDisplay
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 @pytest.fixture(scope="module")
 def model():
     return two_peaks(background=True, random_state=0).fit(X)

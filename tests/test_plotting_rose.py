@@ -16,12 +16,6 @@ from sklearn_circular.plotting import DensityDisplay, RoseDisplay
 PERIODS = [2 * np.pi, 360, 24, 365.25, 12, 1]
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def on_paper(ax, angle, value):
     """Return a place as a complex number, from the centre."""
     ax.apply_aspect()

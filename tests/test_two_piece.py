@@ -283,6 +283,7 @@ def test_sine_skewed_follows_its_definition():
         (lambda: TwoPiece(0, 1, 0, 0, weight=("polylog", 1)), "at least 2"),
         (lambda: TwoPiece(0, 1, 0, 0, weight=VonMises(1, 1)), "symmetric about 0"),
         (lambda: TwoPiece(0, 1, 0, 0, harmonic=0), "harmonic must be at least 1"),
+        (lambda: TwoPiece(0, 1e20, 3, -2, unimodal=False), "further modes"),
         (lambda: KatoJones(0, 0.5, 0.3, 0.25), "must lie within 0.25 of"),
         (lambda: KatoJones(0, 0.5, 0.5, 0), "not at"),
         (lambda: SineSkewed(TwoPiece(0, 1, 0.5, 0), 0.5), "symmetric"),
@@ -293,3 +294,9 @@ def test_sine_skewed_follows_its_definition():
 def test_bad_arguments(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_further_modes_do_not_become_spikes():
+    with pytest.warns(UserWarning, match="width limit"):
+        model = TwoPieceMixture(unimodal=False, random_state=0).fit([1, 2] * 15)
+    assert model.score([1, 2]) < 2

@@ -13,8 +13,6 @@ from sklearn_circular._typing import FloatArray, IntArray
 
 # Up to this many bins are too coarse to be taken for points, and cheap anyway.
 _FEW_BINS = 64
-# So small a share cannot move the likelihood, even under the narrowest peak allowed.
-_NEGLIGIBLE_SHARE = 1e-40
 _STRAY_TIES = 1e-4  # other rows that the average row is equal to
 
 
@@ -53,8 +51,8 @@ class Sample:
         """Take distinct, ascending angles, and drop those that are never seen."""
         total = float(counts.sum())
         shares = counts / total
-        if shares.min() <= _NEGLIGIBLE_SHARE:
-            seen = np.flatnonzero(shares > _NEGLIGIBLE_SHARE)
+        if not shares.all():
+            seen = np.flatnonzero(shares)
             angles, shares = angles[seen], shares[seen]
         # Weights that were scaled down still stand for as many rows as there are.
         return cls(angles, shares, max(total, n_rows, len(angles)))

@@ -11,6 +11,7 @@ from scipy.special import factorial
 from sklearn_circular import _kernels
 from sklearn_circular._angles import TWO_PI, wrap
 from sklearn_circular._typing import FloatArray
+from sklearn_circular._warnings import FILTERS_LOCK
 
 _FAMILY = _kernels.FAMILY_NUMBERS["piecewise"]
 _HEADER = 4  # numbers before the breaks: see ``piecewise.h``
@@ -29,7 +30,7 @@ def interpolate(knots: FloatArray, values: FloatArray, degree: int) -> BSpline:
     folded = sparse.csc_array(
         (design.data, (design.row, design.col % size)), shape=(size, size)
     )
-    with warnings.catch_warnings():
+    with FILTERS_LOCK, warnings.catch_warnings():
         warnings.simplefilter("ignore", MatrixRankWarning)  # the NaN says the same
         coefficients = np.atleast_1d(spsolve(folded, values))
     unfolded = coefficients[np.arange(size + degree) % size]

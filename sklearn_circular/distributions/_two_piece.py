@@ -21,6 +21,8 @@ from sklearn_circular.distributions._weight_functions import (
 _SIDES = "peakedness_left", "peakedness_right"
 # Without the bound for unimodality, a peakedness may be this many times as large.
 _LIFT = 10
+# In radians. Away from the location, quadrature would miss a narrower mode.
+_FINEST_MODE = 1e-7
 
 
 def _start(
@@ -66,6 +68,7 @@ def _family(
         partial(_start, base, bound, harmonic),
         base.is_sharp,
         constants=(harmonic, *base.form, *constants),
+        can_spike=lambda shapes: np.full(len(shapes), not unimodal),  # one on each mode
     )
 
 
@@ -148,6 +151,12 @@ class TwoPiece(Parametric):
             name = f"{side.name}, unless unimodal=False,"
             check_real(getattr(self, side.name), name, side.lower, side.upper)
         super().__post_init__()
+        if self._antimode() is None and self._density.peaks[0].width < _FINEST_MODE:
+            raise ValueError(
+                f"With concentration={self.concentration:.17g}, further modes are "
+                "narrower than floating-point numbers can hold. Lower the "
+                "concentration, or keep each peakedness within unimodal_range()."
+            )
 
     def _fastest_family(self) -> Family:
         return self._make_family(self.peakedness_left == self.peakedness_right)

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import BayesianMixture, BootstrapCI, LogSplineDensity
 from sklearn_circular._checks import InvalidTypeError
+from sklearn_circular._warnings import FILTERS_LOCK
 
 # The keys of params_ and posterior_ that are places on the circle.
 ANGLE_KEYS = "locations", "origins", "mean_direction"
@@ -70,6 +71,6 @@ def last_posterior(estimator: Any) -> Any:
 @contextmanager
 def unnamed_columns() -> Iterator[None]:
     """Let an estimator that was fitted to a data frame be asked about a plain grid."""
-    with warnings.catch_warnings():
+    with FILTERS_LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "X does not have valid feature names")
         yield
