@@ -4,15 +4,20 @@ Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades
 some of the functions in JOBS as arguments to run only those.
 """
 
-import sys
 from typing import NamedTuple
 
 import numpy as np
 from benchmarks import jobs
 from pycircstat2.distributions import inverse_batschelet
 from scipy import stats
-from threadpoolctl import threadpool_limits
-from timing import median_seconds, peer_mixture, peer_on_adults, per_radian, timed
+from timing import (
+    median_seconds,
+    peer_mixture,
+    peer_on_adults,
+    per_radian,
+    run_jobs,
+    timed,
+)
 
 from sklearn_circular import (
     BayesianMixture,
@@ -146,9 +151,5 @@ JOBS = (
 )
 
 if __name__ == "__main__":
-    print(f"Kernels: {_kernels.supported_backends()[0]}")
     print(LINE.format("Job", "Time", "Peer", "Ratio", "Target", "", "Log-likelihood"))
-    by_name = {job.__name__: job for job in JOBS}
-    with threadpool_limits(1):
-        for name in sys.argv[1:] or by_name:
-            print(by_name[name](), flush=True)
+    run_jobs(JOBS)

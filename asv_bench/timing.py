@@ -1,5 +1,6 @@
 """Clocks, and the peer's mixture that several tables use as their unit."""
 
+import sys
 from functools import cache
 from time import perf_counter
 
@@ -7,6 +8,9 @@ import numpy as np
 from benchmarks import jobs
 from pycircstat2.clustering import MovM
 from scipy import stats
+from threadpoolctl import threadpool_limits
+
+from sklearn_circular import _kernels
 
 N_PEER_SEEDS = 3
 
@@ -39,3 +43,12 @@ def peer_mixture(X):
 @cache
 def peer_on_adults():
     return peer_mixture(jobs.adults())
+
+
+def run_jobs(functions):
+    """Print the results of those that the command line names, or else of all."""
+    by_name = {function.__name__: function for function in functions}
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or by_name:
+            print(by_name[name](), flush=True)
+    print(f"Kernels: {_kernels.supported_backends()[0]}")

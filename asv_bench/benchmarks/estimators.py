@@ -1,17 +1,45 @@
+"""Time and peak memory of every estimator."""
+
+import numpy as np
 from scipy import stats
 
 import sklearn_circular
-from sklearn_circular import BayesianMixture, BootstrapCI
+from sklearn_circular import (
+    AngleEncoder,
+    BayesianMixture,
+    BootstrapCI,
+    CircularKDE,
+    DensityClassifier,
+    LogSplineDensity,
+    PowerBatscheletMixture,
+    VonMisesFisherMixture,
+    VonMisesMixture,
+)
+from sklearn_circular.datasets import make_saccades
 
 from . import jobs
 
 
-class Mixtures:
+class _Fit:
+    """A subclass's ``setup`` sets ``model``, ``X`` and perhaps ``y``."""
+
+    timeout = 600
+    y = None
+
+    def time_fit(self, *params):
+        self.model.fit(self.X, self.y)
+
+    def peakmem_fit(self, *params):
+        self.model.fit(self.X, self.y)
+
+
+class Mixtures(_Fit):
     params = (
         "VonMisesMixture",
         "PowerBatscheletMixture",
         "InverseBatscheletMixture",
         "GeneralizedBatschelet",
+        "TwoPieceMixture",
         "ExtendedJonesPewsey",
         "KatoJonesMixture",
         "SineSkewedMixture",
@@ -25,12 +53,6 @@ class Mixtures:
         self.model = getattr(sklearn_circular, name)(4, period=360, random_state=0)
         self.model.fit(self.X)
 
-    def time_fit(self, name):
-        self.model.fit(self.X)
-
-    def peakmem_fit(self, name):
-        self.model.fit(self.X)
-
     def track_log_likelihood(self, name):
         return self.model.log_likelihood_
 
@@ -41,47 +63,42 @@ class Mixtures:
         self.model.sample(100_000)
 
 
-class Grouped:
+class SmallFit(_Fit):
+    def setup(self):
+        self.X, self.model = jobs.TABLE_1.rvs(100, 0), VonMisesMixture(random_state=0)
+
+
+class Grouped(_Fit):
     params = (0.01, 1, 10)
     param_names = ("resolution",)
 
     def setup(self, resolution):
         self.X = resolution * (jobs.saccades()[0] / resolution).round()
-
-    def time_fit(self, resolution):
         arguments = {"period": 360, "resolution": resolution, "random_state": 0}
-        sklearn_circular.PowerBatscheletMixture(4, **arguments).fit(self.X)
+        self.model = PowerBatscheletMixture(4, **arguments)
 
 
-class Bootstrap:
+class Bootstrap(_Fit):
     params = ("rows", "parametric")
     param_names = ("resample",)
 
     def setup(self, resample):
         self.X = jobs.adults()
-
-    def time_100_replicates(self, resample):
-        model = jobs.adults_model()
-        BootstrapCI(model, n_resamples=100, resample=resample, random_state=0).fit(
-            self.X
-        )
+        arguments = {"n_resamples": 100, "resample": resample, "random_state": 0}
+        self.model = BootstrapCI(jobs.adults_model(), **arguments)
 
 
-class Posterior:
+class Posterior(_Fit):
     params = ("known", "unknown")
     param_names = ("n_components",)
-    timeout = 600
 
     def setup(self, n_components):
         self.X = jobs.TABLE_1.rvs(1000, random_state=0)
         self.model = BayesianMixture(
-            sklearn_circular.PowerBatscheletMixture(3),
+            PowerBatscheletMixture(3),
             n_components_prior=stats.poisson(3) if n_components == "unknown" else None,
             random_state=0,
         ).fit(self.X)
-
-    def time_fit(self, n_components):
-        self.model.fit(self.X)
 
     def track_least_effective_size(self, n_components):
         return min(sizes.min() for sizes in self.model.diagnostics_["ess"].values())
@@ -93,52 +110,57 @@ class Posterior:
         self.model.waic()
 
 
-class LogSplines:
+class LogSplines(_Fit):
     params = ("saccades", "cosmic_rays")
     param_names = ("data",)
-    timeout = 600
 
     def setup(self, data):
         self.X, _ = getattr(jobs, data)()
         unit = {"period": 360} if data == "saccades" else {}
-        self.model = sklearn_circular.LogSplineDensity(random_state=0, **unit)
-
-    def time_fit(self, data):
-        self.model.fit(self.X)
-
-    def peakmem_fit(self, data):
-        self.model.fit(self.X)
+        self.model = LogSplineDensity(random_state=0, **unit)
 
 
-class KernelEstimates:
+class KernelEstimates(_Fit):
     params = ("auto", "cv")
     param_names = ("bandwidth",)
 
     def setup(self, bandwidth):
         self.X = jobs.TABLE_1.rvs(10**6, random_state=0)
-        self.model = sklearn_circular.CircularKDE(bandwidth).fit(self.X)
-
-    def time_fit(self, bandwidth):
-        self.model.fit(self.X)
-
-    def peakmem_fit(self, bandwidth):
-        self.model.fit(self.X)
+        self.model = CircularKDE(bandwidth).fit(self.X)
 
     def time_score_samples(self, bandwidth):
         self.model.score_samples(self.X)
 
 
-class SphereMixtures:
+class SphereMixtures(_Fit):
     params = ([(100_000, 3, 5), (10_000, 768, 10)],)
     param_names = ("rows, coordinates and components",)
-    timeout = 600
 
     def setup(self, shape):
         self.X = jobs.embeddings(*shape)
-        self.model = sklearn_circular.VonMisesFisherMixture(shape[2], random_state=0)
+        self.model = VonMisesFisherMixture(shape[2], random_state=0)
 
-    def time_fit(self, shape):
-        self.model.fit(self.X)
 
-    def peakmem_fit(self, shape):
-        self.model.fit(self.X)
+class Classifier(_Fit):
+    def setup(self):
+        self.X, self.y = make_saccades(100_000, random_state=0)
+        self.model = DensityClassifier(VonMisesMixture(2, random_state=0))
+        self.model.fit(self.X, self.y)
+
+    def time_predict_proba(self):
+        self.model.predict_proba(self.X)
+
+
+class Encoder(_Fit):
+    params = ("compass", "clock")
+    param_names = ("records",)
+
+    def setup(self, records):
+        words = ["N", "NNE", "east", "Calm"]
+        if records == "clock":
+            words = [f"{minute // 60}:{minute % 60:02}" for minute in range(1440)]
+        self.X = np.random.default_rng(0).choice(words, (10**6, 1))
+        self.model = AngleEncoder().fit(self.X)
+
+    def time_transform(self, records):
+        self.model.transform(self.X)
