@@ -65,6 +65,22 @@ def check_components(n_components: object, most: int) -> int:
     return size
 
 
+def check_starts(n_init: object) -> int | None:
+    """Return the number of starts, or None to leave it to the search."""
+    if isinstance(n_init, str) and n_init == "auto":
+        return None
+    return check_integer(n_init, "n_init, unless 'auto',", 1)
+
+
+def check_enough_rows(n_components: int, n_rows: float) -> None:
+    """Raise if there are fewer rows than components."""
+    if n_components > n_rows:
+        raise ValueError(
+            f"n_components={n_components} is more than the number of rows, "
+            f"n_samples={n_rows:g}. Use fewer components or more data."
+        )
+
+
 def check_flag(value: object, name: str) -> bool:
     """Return True or False, and refuse anything that is merely truthy."""
     if not isinstance(value, bool | np.bool_):

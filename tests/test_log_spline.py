@@ -16,6 +16,9 @@ from sklearn.model_selection import GridSearchCV, KFold
 from spheres import globe, on_circle
 
 from sklearn_circular import BootstrapCI, CircularKDE, LogSplineDensity, VonMisesMixture
+from sklearn_circular._angles import wrap
+from sklearn_circular._fitting import Sample
+from sklearn_circular._log_spline._data import CircleData
 from sklearn_circular.distributions import LogSpline, Mixture, VonMises, VonMisesFisher
 from sklearn_circular.inference import compare_models
 
@@ -259,3 +262,11 @@ def test_bad_input_is_refused_and_leaves_no_fit(arguments, rows, message):
         model.fit(rows)
     with pytest.raises(NotFittedError):
         model.score_samples(rows)
+
+
+def test_fine_values_among_heaps_are_gathered_to_them(rng):
+    steps = rng.choice([15, 0.25], 2000, p=[0.3, 0.7])
+    heaped = steps * np.round(TRUTH.rvs(2000, random_state=0) / steps)
+    data = CircleData(Sample.from_rows(wrap(np.radians(heaped)), None), 2000)
+    assert len(data.weights) <= 24
+    assert_allclose(data.step, np.radians(15))

@@ -177,7 +177,7 @@ def test_spikes_and_early_stops_are_reported():
         ([[0.3], [0.6], [1.2]], {}, "VonMisesMixture"),
         ([0.3, 0.6, 1.2], {}, "VonMisesMixture"),
         ([[0, 0, 1], [0, np.nan, 1]], {}, "nan_policy"),
-        (X[:2], {"n_components": 3}, "at least as many rows"),
+        (X[:2], {"n_components": 3}, "more than the number of rows"),
         (X, {"fixed": {"locations": [0, 1]}}, "3 coordinates"),
         (X, {"tied": ["kappa"]}, "Unknown key"),
     ],

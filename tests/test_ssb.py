@@ -195,3 +195,12 @@ def test_bernstein_density_fits_weights_and_an_origin():
 def test_bad_arguments(model, message):
     with pytest.raises(ValueError, match=message):
         model.fit([1, 2, 3, 4])
+
+
+def test_a_jump_that_feeds_on_rounding_is_reported():
+    hours = SSB(6, 1, 3, period=24).rvs(1000, random_state=0).round()
+    model = SSBMixture(period=24, random_state=0)
+    with pytest.warns(UserWarning, match="gains from the rounding.*resolution=1,"):
+        model.fit(hours)
+    model.set_params(resolution=1).fit(hours)
+    assert_array_equal([model.alphas_, model.betas_], [[1], [3]])

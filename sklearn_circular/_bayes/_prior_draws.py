@@ -19,7 +19,7 @@ from sklearn_circular._kernels import (
 )
 from sklearn_circular._sphere_mixture._estimator import VonMisesFisherMixture
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions._sphere_spline import to_plane
+from sklearn_circular.distributions._plane import to_plane
 from sklearn_circular.distributions._von_mises_fisher import resultant_lengths
 
 

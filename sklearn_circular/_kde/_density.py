@@ -9,7 +9,7 @@ from sklearn_circular._kde._sums import KernelSum, log_peak
 from sklearn_circular._modes import Basins, find_basins
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions import LogSpline, VonMises
-from sklearn_circular.distributions._log_spline import approximate
+from sklearn_circular.distributions._approximation import approximate
 
 # A mode has a label if this much mass stands above the dips beside it.
 _LEAST_MASS = 0.005

@@ -20,12 +20,13 @@ from sklearn_circular._log_spline._posterior import (
 )
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions._cells import Cells
-from sklearn_circular.distributions._sphere_spline import to_plane
+from sklearn_circular.distributions._plane import to_plane
 
 # So few arcs cost about as much as the points that would stand in for them.
 _FEW_ARCS = 40
 # A grid with more steps than this, and as many of them in use, is as good as none.
 _FINE_GRID = 2000
+_VALUES_A_HEAP = 4  # fewer may be one point of a grid that conversions have split
 _N_PARTS = 2048  # of equal weight, over which a stand-in spreads the arcs
 # On cells this fine, two points sum a spline as well as the rows that they stand for.
 _MOST_CELLS = 2**16
@@ -115,7 +116,8 @@ class CircleData(Data):
 def _gather_heaps(sample: Sample) -> tuple[Sample, float]:
     """Round rows to the widest step of their heaps, such as hours among half hours."""
     fine, step = recorded_step(sample), grid_step(standardise(sample))
-    if step < 1.5 * fine or TWO_PI / step > _FINE_GRID:
+    is_on_grid = step < 1.5 * fine and len(sample) < _VALUES_A_HEAP * TWO_PI / step
+    if is_on_grid or TWO_PI / step > _FINE_GRID:
         return sample, fine
     first = sample.angles[sample.weights.argmax()]
     places = np.round(wrap(sample.angles - first) / step, 6)

@@ -9,7 +9,7 @@ from sklearn_circular._angles import TWO_PI, from_radians, to_radians, wrap
 from sklearn_circular._directions import normalised
 from sklearn_circular._log_spline._problem import Splines, sizes_of
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions._sphere_spline import to_angles, to_plane
+from sklearn_circular.distributions._plane import to_angles, to_plane
 
 # What a cell of the cubature may differ from its children. Their own error is far less.
 _ERRORS = {2: 0.0, 3: 1e-6, 4: 1e-4}

@@ -33,7 +33,7 @@ from sklearn_circular._quantiles import cones, quantiles, tail_levels
 from sklearn_circular._typing import FloatArray, Seed
 from sklearn_circular.distributions import LogSpline
 from sklearn_circular.distributions._log_spline import check_order
-from sklearn_circular.distributions._sphere_spline import to_plane
+from sklearn_circular.distributions._plane import to_plane
 
 # Two deviations reach from a density that is flat to 1% to a peak of a few degrees.
 _SCALE_DEVIATION = 3.0

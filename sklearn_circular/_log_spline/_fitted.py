@@ -26,7 +26,7 @@ from sklearn_circular._quantiles import CONE_CAPTION, finish_band, log_band
 from sklearn_circular._table import Table, format_number
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions import LogSpline, Mixture, _panels
-from sklearn_circular.distributions._sphere_spline import to_angles, to_plane
+from sklearn_circular.distributions._plane import to_angles, to_plane
 
 
 class FittedLogSpline(DirectionEstimator):

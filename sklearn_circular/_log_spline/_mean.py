@@ -12,14 +12,10 @@ from sklearn_circular._log_spline._draws import Draws, Unit
 from sklearn_circular._log_spline._labels import Mesh, vote
 from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions import LogSpline, Mixture
-from sklearn_circular.distributions._log_spline import approximate
+from sklearn_circular.distributions._approximation import approximate
+from sklearn_circular.distributions._plane import PlaneDensity, to_angles, to_plane
 from sklearn_circular.distributions._sphere import SphereDensity
-from sklearn_circular.distributions._sphere_spline import (
-    PlaneDensity,
-    SplineDensity,
-    to_angles,
-    to_plane,
-)
+from sklearn_circular.distributions._sphere_spline import SplineDensity
 from sklearn_circular.distributions._summits import climb, neighbours_of
 
 _TOLERANCE = 1e-6  # of the log-density; thousands of times below the Monte Carlo error

@@ -14,7 +14,7 @@ from sklearn_circular._log_spline._posterior import (
 )
 from sklearn_circular._mcmc._sampler import Move, Sampler
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
-from sklearn_circular.distributions._sphere_spline import to_angles
+from sklearn_circular.distributions._plane import to_angles
 
 _N_LANDMARKS = 12
 _FLAT_SCALE, _SWEEPS_A_POWER = -14.0, 15

@@ -12,11 +12,13 @@ from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import (
     as_generator,
     check_components,
+    check_enough_rows,
     check_flag,
     check_integer,
     check_option,
     check_period,
     check_real,
+    check_starts,
 )
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
 from sklearn_circular._fitting import (
@@ -129,16 +131,11 @@ class BaseMixture(FittedMixture, ABC):
         self, X: ArrayLike, sample_weight: ArrayLike | None
     ) -> tuple[Fit, Layout, Sample]:
         size, rows = self._size(), self._read_rows(X, sample_weight, reset=True)
-        n_rows = max(len(rows.angles), rows.total)
-        if size > n_rows:
-            raise ValueError(
-                f"n_components={self.n_components} is more than the number of "
-                f"rows, n_samples={n_rows:g}. Use fewer components or more data."
-            )
+        check_enough_rows(size, max(len(rows.angles), rows.total))
         layout = self._make_layout()
         sample = self._learn_recording(rows, layout.period)
         self._min_width = width_limit(layout.model, sample)
-        with progress_bar(self.verbose, self._n_starts(), "starts") as bar:
+        with progress_bar(self.verbose, check_starts(self.n_init), "starts") as bar:
             fit = self._search(layout, sample, self.random_state, bar.update)
         check_is_possible(layout.model, fit)
         if not layout.gives_order(self.init):
@@ -150,12 +147,7 @@ class BaseMixture(FittedMixture, ABC):
 
     def _warn_about(self, fit: Fit, layout: Layout, sample: Sample) -> None:
         limits = self._min_width, layout.period, self.max_iter
-        warn_about(fit, layout.model, sample, *limits)
-
-    def _n_starts(self) -> int | None:
-        if isinstance(self.n_init, str) and self.n_init == "auto":
-            return None
-        return check_integer(self.n_init, "n_init, unless 'auto',", 1)
+        warn_about(fit, layout.model, sample, self.distribution_._density, *limits)
 
     def _search(
         self,
@@ -165,8 +157,8 @@ class BaseMixture(FittedMixture, ABC):
         on_start: Callable[[], object] = lambda: None,
     ) -> Fit:
         init, rng = layout.read_init(self.init), as_generator(random_state)
-        local = self._make_local_search(layout)
-        return find_best_fit(local, sample, init, self._n_starts(), rng, on_start)
+        local, n_starts = self._make_local_search(layout), check_starts(self.n_init)
+        return find_best_fit(local, sample, init, n_starts, rng, on_start)
 
     def _store(
         self,

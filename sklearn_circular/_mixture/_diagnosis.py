@@ -4,13 +4,16 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from sklearn_circular._angles import TWO_PI, wrap
-from sklearn_circular._fitting import Fit, Model, Sample
+from sklearn_circular._fitting import Fit, Model, Sample, recorded_step
 from sklearn_circular._kernels import ANCHOR_COLUMN, circular_stds
 from sklearn_circular._typing import BoolArray
 from sklearn_circular._warnings import warn
+from sklearn_circular.distributions._density import Density
 
 # With an SD below this share of a bin, two bins hold all but 1 in 16,000 rows.
 _UNRESOLVED = 1 / 4
+# Of the log-density at a value over that of its arc, and of the total log-likelihood.
+_NOTABLE_RISE, _NOTABLE_GAIN = 0.15, 5
 _STALL_REMEDY = "Try another random_state, fix or tie some parameters"
 
 
@@ -33,6 +36,7 @@ def warn_about(
     fit: Fit,
     model: Model,
     sample: Sample,
+    density: Density,
     min_width: float,
     period: float,
     max_iter: int,
@@ -57,6 +61,8 @@ def warn_about(
             f"step, pass resolution={step:.6g}. Otherwise use fewer components, or tie "
             "or fix their shapes.",
         )
+        if not is_bound.any():
+            _warn_of_favoured_values(fit, sample, density, period)
     _warn_of(
         fit.needles(sample.n_rows) & ~is_bound,
         "are far narrower than the rest and hold only a few rows, which may lie close "
@@ -70,6 +76,25 @@ def warn_about(
             f"without converging. {remedy}, or use fewer components.",
             ConvergenceWarning,
         )
+
+
+def _warn_of_favoured_values(
+    fit: Fit, sample: Sample, density: Density, period: float
+) -> None:
+    """Warn of jumps and cusps that stand on a rounded value, to gain from its ties."""
+    if not (fit.is_pinned.any() and sample.has_ties):
+        return
+    step, anchors = recorded_step(sample), fit.table[:, ANCHOR_COLUMN]
+    nearest = [np.abs(wrap(sample.angles - anchor)).argmin() for anchor in anchors]
+    values = sample.angles[nearest]
+    means = density.log_mass(values, np.full(len(values), step / 2)) - np.log(step)
+    rises = density.log_density(values) - means
+    gains = rises * sample.weights[nearest] * sample.n_rows
+    _warn_of(
+        fit.is_pinned & (rises > _NOTABLE_RISE) & (gains > _NOTABLE_GAIN),
+        "have a jump or a cusp on a repeated value, where it gains from the rounding "
+        f"of the data. Pass resolution={step * period / TWO_PI:.6g}, or bin_edges.",
+    )
 
 
 def _is_unresolved(fit: Fit, model: Model, sample: Sample) -> BoolArray:

@@ -8,8 +8,8 @@ from sklearn_circular._mixture._docstrings import with_shared_docs
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray
 from sklearn_circular.distributions import SineSkewed
-from sklearn_circular.distributions._bases import base_named
 from sklearn_circular.distributions._family import Family
+from sklearn_circular.distributions._named_bases import base_named
 from sklearn_circular.distributions._sine_skewed import sine_skewed_family
 
 

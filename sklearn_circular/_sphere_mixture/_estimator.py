@@ -12,9 +12,11 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_circular._checks import (
     as_generator,
     check_components,
+    check_enough_rows,
     check_flag,
     check_integer,
     check_real,
+    check_starts,
 )
 from sklearn_circular._directions import REDUCTION, format_value
 from sklearn_circular._estimator_tools import all_or_nothing, progress_bar
@@ -190,18 +192,10 @@ class VonMisesFisherMixture(SphereEstimator):
         size = self._size()
         points, weights, _ = self._read_rows(X, sample_weight, reset=True)
         sample, _ = SphereSample.collapse(points, weights)
-        n_rows = max(len(weights), sample.total)
-        if size > n_rows:
-            raise ValueError(
-                f"n_components={self.n_components} needs at least as many rows, but "
-                f"n_samples={n_rows:g}. Use fewer components or more data."
-            )
+        check_enough_rows(size, max(len(weights), sample.total))
         layout = self._make_layout()
         self._min_variance = sample.variance_limit(layout.can_spike)
-        is_auto = isinstance(self.n_init, str) and self.n_init == "auto"
-        n_starts = (
-            None if is_auto else check_integer(self.n_init, "n_init, unless 'auto',", 1)
-        )
+        n_starts = check_starts(self.n_init)
         ascent, init = self._make_ascent(layout), layout.read_init(self.init)
         rng = as_generator(self.random_state)
         with progress_bar(self.verbose, n_starts, "starts") as bar:

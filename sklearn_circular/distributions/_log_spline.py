@@ -1,13 +1,12 @@
 """Directional log-splines, after Ferreira et al. (2008)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from sklearn_circular._angles import TWO_PI, from_radians, to_radians, wrap
+from sklearn_circular._angles import TWO_PI, to_radians
 from sklearn_circular._checks import check_finite_array, check_integer, check_period
 from sklearn_circular._directions import check_vectors
 from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS, WEIGHT_COLUMN
@@ -16,14 +15,9 @@ from sklearn_circular._typing import FloatArray, IntArray
 from sklearn_circular.distributions import _panels, _piecewise
 from sklearn_circular.distributions._base import Distribution
 from sklearn_circular.distributions._density import Density
+from sklearn_circular.distributions._plane import PlaneDensity, to_angles, to_plane
 from sklearn_circular.distributions._sphere import SphereDensity
-from sklearn_circular.distributions._sphere_spline import (
-    TOO_CLOSE,
-    PlaneDensity,
-    SplineDensity,
-    to_angles,
-    to_plane,
-)
+from sklearn_circular.distributions._sphere_spline import TOO_CLOSE, SplineDensity
 
 # By the number of coordinates. On the circle, odd orders are no polynomials; on a
 # sphere, the kernels of lower orders are infinite at their knots.
@@ -31,8 +25,6 @@ ORDERS = {2: (0, 2, 4), 3: (1, 2, 3, 4), 4: (2, 3, 4)}
 # Nearer than this, two knots are one. A sphere's kernels feel the square of a gap.
 _SAME_ANGLE, _SAME_POINT = 1e-13, 1e-7
 _DEEPEST = 1e30  # of a log-density; its peaks are then as narrow as doubles resolve
-_FINEST_GAP = 1e-11
-_ROUNDING = 1e-14  # of an angle
 
 
 def check_order(order: object, dimension: int) -> int:
@@ -162,47 +154,3 @@ def _circle_density(knots: FloatArray, values: FloatArray, order: int) -> Densit
     masses = _panels.integrate(peak.density, peak.edges[:-1], peak.edges[1:])
     pieces[:, 1] -= np.log(masses.sum())
     return build()
-
-
-def approximate(
-    log_density: Callable[[FloatArray], FloatArray],
-    first_knots: FloatArray,
-    tolerance: float,
-    period: float,
-    most_knots: int = 2**16,
-) -> LogSpline:
-    """Return a cubic log-spline that follows a log-density of radians.
-
-    The first knots must show every peak. Gaps are halved until the error in their
-    middles is within the tolerance, which relaxes where the density is negligible. If
-    that takes too many knots, straight pieces are used, which cannot overshoot.
-    """
-    knots = np.unique(wrap(np.append(first_knots, np.arange(16) * (TWO_PI / 16))))
-    knots = knots[np.diff(knots, append=knots[0] + TWO_PI) > _FINEST_GAP]
-    values, order = log_density(knots), 2
-    at_middles = np.full(len(knots), np.nan)
-    while True:
-        gaps = np.diff(knots, append=knots[0] + TWO_PI)
-        middles, is_new = wrap(knots + gaps / 2), np.isnan(at_middles)
-        at_middles[is_new] = log_density(middles[is_new])
-        guesses = _piecewise.interpolate(knots, values, 3)(middles)
-        ends = np.maximum(values, np.roll(values, -1))
-        depths = (values.max() - np.max([ends, at_middles, guesses], axis=0)).clip(0)
-        relaxed = tolerance * np.exp(np.clip(depths / 2 - 4, 0, 100))
-        allowed = np.minimum(relaxed, tolerance + depths / 1000)
-        allowed += _ROUNDING * np.abs(np.roll(values, -1) - values) / gaps
-        is_rough = (np.abs(guesses - at_middles) > allowed) & (gaps > _FINEST_GAP)
-        # Beside a far shorter gap, a wave could pass through zero in the middle.
-        is_rough |= gaps > 4.5 * np.minimum(np.roll(gaps, 1), np.roll(gaps, -1))
-        if not is_rough.any():
-            break
-        ranks = np.argsort(np.append(knots, middles[is_rough]))
-        knots = np.append(knots, middles[is_rough])[ranks]
-        values = np.append(values, at_middles[is_rough])[ranks]
-        at_middles[is_rough] = np.nan
-        at_middles = np.append(at_middles, at_middles[is_rough])[ranks]
-        if len(knots) > most_knots:
-            order = 0
-            break
-    angles = from_radians(knots, period, -period / 2)
-    return LogSpline(angles, values, order, period)

@@ -9,8 +9,8 @@ from sklearn_circular._angles import TWO_PI
 from sklearn_circular._checks import check_flag, check_integer, check_real
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._typing import FloatArray
-from sklearn_circular.distributions._bases import base_named
 from sklearn_circular.distributions._family import MAX_HARMONIC, Family, Parameter
+from sklearn_circular.distributions._named_bases import base_named
 from sklearn_circular.distributions._parametric import Parametric
 from sklearn_circular.distributions._weight_functions import (
     Weight,
