@@ -22,6 +22,8 @@ class BuildWithVectors(build_ext):
         is_msvc = self.compiler.compiler_type == "msvc"
         for extension in self.extensions:
             extension.extra_compile_args += ["/std:c11"] if is_msvc else UNIX_FLAGS
+            if not is_msvc and extension.name == "sklearn_circular._kernels":
+                extension.extra_compile_args.append("-funroll-loops")
         super().build_extensions()
 
 

@@ -188,3 +188,21 @@ def test_width_limit_tells_few_grid_values_from_tight_clusters(rng):
     for n_clusters in (3, 4, 8):
         centres = 360 / n_clusters * rng.integers(n_clusters, size=2000)
         assert_allclose(limit_of(np.round(centres + rng.normal(0, 1.5, 2000)), 360), 1)
+
+
+def test_a_race_stops_early_only_when_the_goal_is_out_of_reach():
+    X = wrap(Mixture([VonMises(0, 4), VonMises(1, 9)], [1, 1]).rvs(500, random_state=0))
+    model = PowerBatscheletMixture(3)._make_layout().model
+    sample, local = (
+        Sample.from_rows(X, None),
+        LocalSearch(model, 1e-3, "auto", 1e-9, 999),
+    )
+    start = Starts(model, sample, 1e-3, np.random.default_rng(0)).fresh()
+    whole = local.explore(sample, start, 1e-9, 999)
+    kept, dropped = (
+        local.race(sample, start, 1e-9, 999, goal)
+        for goal in (-np.inf, whole.value + 9)
+    )
+    assert_allclose(kept.value, whole.value, atol=1e-6)
+    assert dropped.n_iter < whole.n_iter
+    assert not dropped.converged

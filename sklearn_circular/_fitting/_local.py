@@ -30,8 +30,10 @@ from sklearn_circular._typing import BoolArray, FloatArray
 # The fewest cells of the stand-in that leads a large sample most of the way.
 _CELLS_PER_COMPONENT = 128
 _FINISHING_STEPS, _FINISHING_REACH = 25, 32
+_ROUNDING_A_POINT = 1e-30  # of the expected gain, which is a square of the gradient
 # A peak can turn sharp on the way, and then slows the climb until it is pinned.
 _ITERATIONS_PER_ROUND = 80
+_ITERATIONS_PER_LAP = 12
 # On more distinct angles, neighbouring whole numbers are screened on a stand-in.
 _MOST_TO_SCREEN = 2000
 _COSTLY_ROUNDING = 3  # in total log-likelihood
@@ -103,6 +105,26 @@ class LocalSearch:
         return self._report(
             x, held, self._solve(self._climber, sample, x, held, *limits)
         )
+
+    def race(
+        self, sample: Sample, table: FloatArray, tol: float, max_iter: int, goal: float
+    ) -> Fit:
+        """Explore, but give up when even the present pace could not reach a goal."""
+        if self.solver != "auto":
+            return self.explore(sample, table, tol, max_iter)
+        x, held, last = self._begin(table), self._nothing_held, -np.inf
+        tol, max_iter, total = max(tol, self.tol), min(max_iter, self.max_iter), 0
+        while True:
+            lap = min(_ITERATIONS_PER_LAP, max_iter - total)
+            outcome, n_iter, value = self._solve(
+                self._climber, sample, x, held, tol, lap
+            )
+            total += n_iter
+            prospect = value + (value - last) / lap * (max_iter - total)
+            is_over = outcome != Outcome.OUT_OF_ITERATIONS or total == max_iter
+            if is_over or prospect < goal:
+                return self._report(x, held, (outcome, total, value))
+            last = value
 
     def polish(
         self,
@@ -177,7 +199,8 @@ class LocalSearch:
         # Most digits, and the curvature that finds the rest, come cheaper there.
         if 4 * len(stand_in) < len(sample) and not is_slow:
             self._solve(self._climber, stand_in, x, held, self.tol**2.5, n_steps)
-        ascent = self._solve(self._climber, sample, x, held, self.tol**3, n_steps)
+        tol = max(self.tol**3, _ROUNDING_A_POINT * len(sample))
+        ascent = self._solve(self._climber, sample, x, held, tol, n_steps)
         finished = self._report(x, held, ascent)
         # Cut short, it may be between two updates of the penalty on widths.
         is_allowed = (finished.widths >= self.min_width)[self.model.can_narrow].all()

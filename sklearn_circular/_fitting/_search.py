@@ -18,7 +18,7 @@ _ROUGH_MAX_ITER = 150
 _FEWEST_ROWS = 5
 # So narrow beside the others, a component may be a fluke on any number of rows.
 _HAIR_WIDTH = 0.03
-_POOL_SIZE = 8
+_POOL_SIZE, _N_LEADERS = 8, 2
 # The most, in total log-likelihood, that a sweep of its jumps is taken to gain a fit.
 _JUMP_GAIN = 4
 
@@ -106,7 +106,8 @@ class _Search:
     def _try(self, start: FloatArray, *, is_held: bool = False) -> bool:
         """Climb from a start, and say whether that gave a new best maximum."""
         if not self._is_exact:
-            fit = self._local.explore(self._coarse, start, _ROUGH_TOL, _ROUGH_MAX_ITER)
+            limits = _ROUGH_TOL, _ROUGH_MAX_ITER
+            fit = self._local.race(self._coarse, start, *limits, self._goal())
         elif self._has_jumps:
             fit = self._polish_if_promising(start, is_held)
         else:
@@ -120,6 +121,13 @@ class _Search:
         )
         self._pool = self._insert(self._pool, rank, fit)
         return is_record
+
+    def _goal(self) -> float:
+        """Return the mean log-likelihood that a new fit needs to be among the best."""
+        if len(self._pool) < _N_LEADERS:
+            return -np.inf
+        is_sound, value = self._pool[_N_LEADERS - 1][0]
+        return value if is_sound else -np.inf
 
     def _polish_if_promising(self, start: FloatArray, is_held: bool) -> Fit:
         """Climb with the jumps smoothed or held, and sweep them if that may pay."""
@@ -144,6 +152,8 @@ class _Search:
 
     def _insert(self, pool: _Pool, rank: _Rank, fit: Fit) -> _Pool:
         """Add a fit to a pool, unless a better one there resembles it."""
+        if len(pool) == _POOL_SIZE and rank < pool[-1][0]:
+            return pool
         kept, family = [(rank, fit)], self._local.model.family
         for other_rank, other in pool:
             gap = abs(other.value - fit.value)

@@ -239,11 +239,11 @@ class Starts:
         newcomer = table[[row]]
         newcomer[0, [WEIGHT_COLUMN, ANCHOR_COLUMN]] = 1, -self._modes(newcomer)[0]
         heights = _kernels.log_density(model.forms[:1], newcomer, self._offsets)
-        surplus = np.exp(heights).reshape(-1, len(angles)) / density - 1
+        # Single precision is enough for odds, and several times faster.
+        heights = np.exp(heights.astype(np.float32).clip(-80, 80))
+        surplus = heights.reshape(-1, len(angles)) * (1 / density) - 1
         slopes = np.maximum(np.einsum("ij,j->i", surplus, self._weights), 1e-9)
-        shares = slopes / (
-            np.einsum("ij,ij,j->i", surplus, surplus, self._weights) + 1e-9
-        )
+        shares = slopes / (np.einsum("ij,j->i", surplus**2, self._weights) + 1e-9)
         gains = slopes * shares
         place = self._pick((gains / gains.max()) ** self._rng.uniform(0.5, 4))
         table[row, ANCHOR_COLUMN] = self._places[place]

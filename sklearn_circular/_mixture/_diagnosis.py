@@ -61,8 +61,9 @@ def warn_about(
             f"step, pass resolution={step:.6g}. Otherwise use fewer components, or tie "
             "or fix their shapes.",
         )
-        if not is_bound.any():
-            _warn_of_favoured_values(fit, sample, density, period)
+        if fit.is_pinned.any() and sample.has_ties and not is_bound.any():
+            step = min_width if model.can_spike else recorded_step(sample)
+            _warn_of_favoured_values(fit, sample, density, step, period)
     _warn_of(
         fit.needles(sample.n_rows) & ~is_bound,
         "are far narrower than the rest and hold only a few rows, which may lie close "
@@ -79,13 +80,11 @@ def warn_about(
 
 
 def _warn_of_favoured_values(
-    fit: Fit, sample: Sample, density: Density, period: float
+    fit: Fit, sample: Sample, density: Density, step: float, period: float
 ) -> None:
     """Warn of jumps and cusps that stand on a rounded value, to gain from its ties."""
-    if not (fit.is_pinned.any() and sample.has_ties):
-        return
-    step, anchors = recorded_step(sample), fit.table[:, ANCHOR_COLUMN]
-    nearest = [np.abs(wrap(sample.angles - anchor)).argmin() for anchor in anchors]
+    lowest = wrap(fit.table[:, ANCHOR_COLUMN] - step / 2)
+    nearest = np.searchsorted(sample.angles, lowest) % len(sample)
     values = sample.angles[nearest]
     means = density.log_mass(values, np.full(len(values), step / 2)) - np.log(step)
     rises = density.log_density(values) - means

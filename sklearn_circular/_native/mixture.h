@@ -38,7 +38,7 @@ static void fill_sheet(const Mixture *mixture, int k, double log_scale,
 static void combine(int n_components, int n, int with_memberships,
                     Sheet *restrict sheets, double *restrict log_density)
 {
-    double total[BLOCK];
+    double total[BLOCK], rests[BLOCK], octaves[BLOCK];
 
     for (int i = 0; i < n; i++) {
         log_density[i] = sheets[0][WEIGHT][i];
@@ -52,11 +52,14 @@ static void combine(int n_components, int n, int with_memberships,
     for (int k = 1; k < n_components; k++)
         for (int i = 0; i < n; i++)
             log_density[i] = larger(log_density[i], sheets[k][WEIGHT][i]);
-    for (int k = 0; k < n_components; k++)
+    for (int k = 0; k < n_components; k++) {
+        for (int i = 0; i < n; i++)
+            rests[i] = exp_reduce(sheets[k][WEIGHT][i] - log_density[i], octaves + i);
         for (int i = 0; i < n; i++) {
-            sheets[k][WEIGHT][i] = exponential(sheets[k][WEIGHT][i] - log_density[i]);
+            sheets[k][WEIGHT][i] = exp_finish(rests[i], octaves[i]);
             total[i] += sheets[k][WEIGHT][i];
         }
+    }
     for (int i = 0; i < n; i++)
         log_density[i] += logarithm(total[i]);
     if (!with_memberships)

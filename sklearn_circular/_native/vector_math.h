@@ -73,37 +73,63 @@ INLINE double sine(double t) { return t - sine_deficit(t); }
 /* pi - t, with full relative precision: PI itself falls a little short. */
 INLINE double rest_to_pi(double t) { return (PI - t) + 1.2246467991473532e-16; }
 
-/* exp x for x < 700. Zero below -300, so that products of two results never
- * become subnormal, which is slow. */
-INLINE double exponential(double x)
+/* exp and log each come in two halves. In loops of their own, the processor overlaps
+ * more iterations of either than it can of the whole, which is one long chain. */
+
+/* x as octaves * log 2 + rest. The octaves are the low bits of `shifted`. */
+INLINE double exp_reduce(double x, double *shifted)
+{
+    *shifted = x * 1.4426950408889634 + ROUNDER;
+    double octaves = *shifted - ROUNDER;
+    return (x - octaves * LN2_HIGH) - octaves * LN2_LOW;
+}
+
+INLINE double exp_finish(double r, double shifted)
 {
     static const double c[10] = {
         0.5000000000000001, 0.16666666666666669, 0.041666666666623824,
         0.008333333333330039, 0.0013888888917367081, 0.00019841269863171557,
         2.4801521057868204e-05, 2.7557268276905696e-06, 2.7620201591031547e-07,
         2.5100472505694996e-08};
-    double shifted = x * 1.4426950408889634 + ROUNDER;
-    double octaves = shifted - ROUNDER;
-    double r = (x - octaves * LN2_HIGH) - octaves * LN2_LOW;
     double mantissa = 1 + (r + r * r * polynomial10(c, r));
-    return x < -300 ? 0.0 : from_bits(bits_of(mantissa) + (bits_of(shifted) << 52));
+    double result = from_bits(bits_of(mantissa) + (bits_of(shifted) << 52));
+    return shifted < ROUNDER - 432 ? 0.0 : result;
 }
 
-/* log x for positive, normal x. */
-INLINE double logarithm(double x)
+/* exp x for x < 700. Zero below about -300, so that products of two results never
+ * become subnormal, which is slow. */
+INLINE double exponential(double x)
 {
-    /* Split x into 2^octaves * m with m in [sqrt(1/2), sqrt(2)). */
+    double shifted, r = exp_reduce(x, &shifted);
+    return exp_finish(r, shifted);
+}
+
+/* x as 2^octaves * (1 + s) / (1 - s), with the latter in [sqrt(1/2), sqrt(2)). */
+INLINE double log_reduce(double x, double *octaves)
+{
     const uint64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000;
     uint64_t bits = bits_of(x) + (one - root_half);
-    double octaves = from_bits(bits >> 52 | 0x4330000000000000) - (0x1p52 + 1023);
+    *octaves = from_bits(bits >> 52 | 0x4330000000000000) - (0x1p52 + 1023);
     double m = from_bits((bits & 0x000fffffffffffff) + root_half);
-    double s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
+    return (m - 1) / (m + 1);
+}
+
+INLINE double log_finish(double s, double octaves)
+{
+    double z = s * s, z2 = z * z;
     double low = (0.666666666666667 + 0.3999999999989889 * z) +
                  (0.28571428626253836 + 0.22222211089379496 * z) * z2;
     double high = (0.1818289243253687 + 0.15331611722055008 * z) +
                   0.14617807153417325 * z2;
     double series = s * (2 + z * (low + high * (z2 * z2)));
     return octaves * LN2_HIGH + (series + octaves * LN2_LOW);
+}
+
+/* log x for positive, normal x. */
+INLINE double logarithm(double x)
+{
+    double octaves, s = log_reduce(x, &octaves);
+    return log_finish(s, octaves);
 }
 
 /* log(1 + x), given the sum too, which the caller may know better when it is small. */

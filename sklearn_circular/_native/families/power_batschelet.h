@@ -19,7 +19,7 @@ static void power_kernel(Component c, int n, const double *restrict offsets,
     const double denominator = 1 + POWER_MATCH * c.shape[1];
     const double pull = concentration * exponent * (1 / (PI * PI));
     const double push = concentration * POWER_MATCH / (denominator * denominator);
-    double shrunk[BLOCK], shares[BLOCK], logs[BLOCK], squares[BLOCK];
+    double shrunk[BLOCK], shares[BLOCK], logs[BLOCK], octaves[BLOCK], squares[BLOCK];
     const double *restrict halves = blur ? shrunk : offsets; /* of the square's slope */
 
     if (blur)
@@ -31,9 +31,13 @@ static void power_kernel(Component c, int n, const double *restrict offsets,
         for (int i = 0; i < n; i++)
             shares[i] = offsets[i] * offsets[i] * (1 / (PI * PI)) + 1e-307;
     for (int i = 0; i < n; i++)
-        logs[i] = logarithm(shares[i]);
+        logs[i] = log_reduce(shares[i], octaves + i);
     for (int i = 0; i < n; i++)
-        squares[i] = PI * PI * exponential(exponent * logs[i]);
+        logs[i] = log_finish(logs[i], octaves[i]);
+    for (int i = 0; i < n; i++)
+        squares[i] = exp_reduce(exponent * logs[i], octaves + i);
+    for (int i = 0; i < n; i++)
+        squares[i] = PI * PI * exp_finish(squares[i], octaves[i]);
     if (!gradient) {
         for (int i = 0; i < n; i++)
             values[i] = -concentration * squares[i] * versine_ratio(squares[i]);
