@@ -135,8 +135,9 @@ def kernel():
 
 def two_workers():
     X = jobs.adults()
-    # The first of these starts the workers, and the median leaves it out.
-    times = [median_seconds(adults_bootstrap(n).fit, X, repeats=3) for n in (2, 1)]
+    adults_bootstrap(2).fit(X)  # starts the workers
+    pairs = [[timed(adults_bootstrap(n).fit, X)[0] for n in (2, 1)] for _ in range(7)]
+    times = np.median(pairs, axis=0)
     return Row("Bootstrap, n_jobs=2 against n_jobs=1", *times, 1.7)
 
 

@@ -98,7 +98,7 @@ def checks_for_classifiers(estimator):
 
 
 @pytest.mark.filterwarnings(
-    "ignore:.*(period of 2 pi|width limit|few rows|not converged):UserWarning"
+    "ignore:.*(period of 2 pi|width limit|few rows|rounding|not converged):UserWarning"
 )
 @parametrize_with_checks(
     [cls(n_init=1) for cls in WIDE.values()]

@@ -58,7 +58,9 @@ def run_batches(
     """Share the seeds out among workers, and collect one replicate for each."""
     size = int(np.clip(len(seeds) / (4 * effective_n_jobs(n_jobs)), 1, _LARGEST_BATCH))
     # Not every backend can hand results over one by one, so ask only if need be.
-    parallel = Parallel(n_jobs, return_as="list" if bar.disable else "generator")
+    kind = "list" if bar.disable else "generator"
+    # joblib would merge these batches, and the last would leave other workers idle.
+    parallel = Parallel(n_jobs, return_as=kind, batch_size=1)
     replicates: list[Replicate] = []
     config = get_config()
     with sent_once(run, n_jobs) as shared:
