@@ -195,9 +195,9 @@ class LocalSearch:
         is_slow = fit.is_at_limit.any() or self.model.family.is_flexible
         n_steps = _FINISHING_STEPS * (8 if is_slow else 1)
         peaks = np.searchsorted(sample.angles, wrap(fit.table[:, ANCHOR_COLUMN]))
-        stand_in = sample.focused(peaks, _FINISHING_REACH)
+        stand_in = sample if is_slow else sample.focused(peaks, _FINISHING_REACH)
         # Most digits, and the curvature that finds the rest, come cheaper there.
-        if 4 * len(stand_in) < len(sample) and not is_slow:
+        if 4 * len(stand_in) < len(sample):
             self._solve(self._climber, stand_in, x, held, self.tol**2.5, n_steps)
         tol = max(self.tol**3, _ROUNDING_A_POINT * len(sample))
         ascent = self._solve(self._climber, sample, x, held, tol, n_steps)

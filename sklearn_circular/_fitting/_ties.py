@@ -30,7 +30,6 @@ _NEIGHBOURS, _CUBIC = (-2, -1, 1, 2), (0, 2 / 3, -1 / 6, 0)
 _TOWER = 3
 _SAME = 1e-12  # radians
 _STRAY_SPLITS = 1e-5  # so small a share of near pairs is chance
-_LEAST_WEIGHT = 1e-100
 _ANGLES_AT_ONCE, _MOST_RUNS = 2**15, 2**17
 # Just off a half, so that values midway between two cells all go the same way.
 _HALF = 0.499
@@ -79,9 +78,6 @@ class Observations:
 
 def standardise(sample: Sample) -> Sample:
     """Return a sample that is the same for any unit, turn and sense of the rows."""
-    # Squares of the least weights would underflow.
-    if sample.weights.min() <= _LEAST_WEIGHT:
-        sample = _select(sample, sample.weights > _LEAST_WEIGHT)
     # Pooling must send values midway between two cells one way. To make that the same
     # way in a mirror image, the sample is mirrored if it leans to the left.
     if _leans_left(sample):
@@ -97,12 +93,6 @@ def standardise(sample: Sample) -> Sample:
     return Sample(sample.angles[is_last], weights, sample.n_rows)
 
 
-def _select(sample: Sample, places: np.ndarray | slice) -> Sample:
-    reaches = None if sample.reaches is None else sample.reaches[places]
-    angles, weights = sample.angles[places], sample.weights[places]
-    return Sample(angles, weights, sample.n_rows, reaches=reaches)
-
-
 def _leans_left(sample: Sample) -> bool:
     first = second = 0j
     for block in row_blocks(len(sample), _ANGLES_AT_ONCE):
@@ -114,10 +104,11 @@ def _leans_left(sample: Sample) -> bool:
 def _mirrored(sample: Sample) -> Sample:
     # Only -pi is its own image, and stays first.
     on_seam = sample.angles[0] == -np.pi
-    backward = _select(sample, -np.arange(len(sample)) if on_seam else np.s_[::-1])
-    angles = -backward.angles
+    order = -np.arange(len(sample)) if on_seam else np.s_[::-1]
+    angles = -sample.angles[order]
     angles[0] *= -1 if on_seam else 1
-    return replace(backward, angles=angles)
+    reaches = None if sample.reaches is None else sample.reaches[order]
+    return Sample(angles, sample.weights[order], sample.n_rows, reaches=reaches)
 
 
 def grid_step(sample: Sample) -> float:
