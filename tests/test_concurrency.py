@@ -54,7 +54,7 @@ def test_threads_share_a_fitted_estimator():
 def interrupt_soon():
     # A shell switches Ctrl-C off in its background jobs.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.5, _thread.interrupt_main)
+    timer = threading.Timer(0.7, _thread.interrupt_main)
     timer.start()
     yield
     timer.cancel()
@@ -80,3 +80,12 @@ def test_an_interrupt_stops_work_of_hours(model, X):
     with pytest.raises(KeyboardInterrupt):
         model.fit(X)
     assert not [name for name in vars(model) if name.endswith("_")]
+
+
+@pytest.mark.usefixtures("interrupt_soon")
+def test_an_interrupt_stops_the_compiled_loop():
+    model = BayesianMixture(VonMisesMixture(2, n_init=1), n_warmup=10**6, n_chains=1)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        model.fit(ANGLES[:100])
+    assert any("check_signals" in entry.name for entry in caught.traceback)
+    assert not hasattr(model, "estimator_")

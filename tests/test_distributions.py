@@ -72,6 +72,25 @@ def test_far_tails_keep_relative_precision(start, end):
     )
 
 
+def test_von_mises_values_from_high_precision_arithmetic():
+    assert_allclose(
+        VonMises(23, 3, 24).probability([22, 2], [2, 22]),
+        [0.5599581290, 0.4400418710],
+        rtol=1e-9,
+    )
+    assert_allclose(VonMises(350, 4, 360).probability(320, 20), 0.6807126910, rtol=1e-9)
+    assert_allclose(VonMises(350, 4, 360).pdf(350), 0.01341909177, rtol=1e-9)
+    assert_allclose(
+        VonMises(0, 2000).logpdf([0, np.pi]), [2.881450181, -3997.118550], rtol=1e-9
+    )
+    assert_allclose(VonMises(1, 0, 24).pdf([3, 17]), 1 / 24)
+    assert_allclose(
+        VonMises(355, 8, 360).highest_density_arcs(0.95),
+        [[313.6854337, 36.31456634]],
+        rtol=1e-9,
+    )
+
+
 def test_a_very_narrow_density_keeps_its_digits():
     distribution = VonMises(0, 1e14)
     draws = distribution.rvs(10_000, random_state=0)

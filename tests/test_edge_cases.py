@@ -23,6 +23,7 @@ from estimators import (
     posterior,
 )
 from numpy.testing import assert_allclose, assert_array_equal
+from spheres import on_circle
 
 from sklearn_circular import (
     BayesianMixture,
@@ -46,7 +47,7 @@ NESTS = {
     "sine_skewed": ["skewness"],
 }
 as_von_mises = pytest.mark.parametrize("name", NESTS)
-close = partial(assert_allclose, rtol=1e-9, atol=1e-9)
+close = partial(assert_allclose, rtol=1e-9)
 
 
 def von_mises(name, fixed=(), **arguments):
@@ -117,7 +118,7 @@ def test_an_arc_and_the_rest_have_all_the_probability(name):
 )
 def test_units_weights_and_bins(name, X, weights, arguments, location, concentration):
     model = von_mises(name, **arguments).fit(X, sample_weight=weights)
-    close(wrap(model.locations_ - location, model.period), 0, atol=1e-8)
+    close(model.locations_, location, atol=1e-9)
     close(model.concentrations_, concentration)
 
 
@@ -205,7 +206,7 @@ def test_narrow_draws_fall_on_no_lattice(name):
 @each(ALL)
 def test_draws_come_in_no_order(name):
     angles = VonMises(0, 50).rvs(200, random_state=0) + np.tile([0, np.pi], 100)
-    X = angles if name in OF_ANGLES else in_the_plane(angles)
+    X = angles if name in OF_ANGLES else on_circle(angles)
     model = ALL[name]()
     if getattr(plain(model), "n_components", None) == 1:
         plain(model).set_params(n_components=2)
@@ -218,7 +219,7 @@ def test_a_chain_crosses_the_seam(name):
     X, fixed = np.array([3, -3, 3.1, -3.1]), {"concentrations": 5}
     if name == "fisher":
         model = BayesianMixture(VonMisesFisherMixture(fixed=fixed), random_state=0)
-        x, y = model.fit(in_the_plane(X)).posterior_["locations"].reshape(-1, 2).T
+        x, y = model.fit(on_circle(X)).posterior_["locations"].reshape(-1, 2).T
         angles, reach = np.arctan2(y, x), model.intervals_["locations"][0, 1]
     else:
         model = BayesianMixture(von_mises(name, fixed), random_state=0).fit(X)
@@ -249,10 +250,6 @@ def test_768_coordinates(wrapper, kappa, peak):
     close(fit(wrapper(make), X)[0].score_samples(pole), peak)
 
 
-def in_the_plane(angles):
-    return np.column_stack([np.cos(angles), np.sin(angles)])
-
-
 @each(OF_VECTORS.keys() - {"sphere_spline"})  # which takes angles too
 def test_angles_are_not_taken_for_vectors(name):
     with pytest.raises(ValueError, match=r"VonMisesMixture.*cos\(X\), sin\(X\)"):
@@ -261,7 +258,7 @@ def test_angles_are_not_taken_for_vectors(name):
 
 def test_vectors_in_the_plane_are_as_angles():
     angles = np.array([0.3, 0.6, 1.2])
-    model = VonMisesFisherMixture().fit(X := in_the_plane(angles))
-    close(model.locations_, in_the_plane([0.6964826704]))
+    model = VonMisesFisherMixture().fit(X := on_circle(angles))
+    close(model.locations_, on_circle([0.6964826704]))
     close(model.concentrations_, 7.551844747)
     close(model.score_samples(X), VonMisesMixture().fit(angles).score_samples(angles))
