@@ -23,7 +23,7 @@ from sklearn_circular.distributions._cells import Cells
 from sklearn_circular.distributions._plane import to_plane
 
 # So few arcs cost about as much as the points that would stand in for them.
-_FEW_ARCS = 40
+_FEW_ARCS = 16
 # A grid with more steps than this, and as many of them in use, is as good as none.
 _FINE_GRID = 2000
 _VALUES_A_HEAP = 4  # fewer may be one point of a grid that conversions have split

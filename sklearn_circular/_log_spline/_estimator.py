@@ -1,5 +1,6 @@
 """The public face of log-splines: their arguments, and how they fit."""
 
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -27,7 +28,7 @@ from sklearn_circular._log_spline._mean import follow_mean
 from sklearn_circular._log_spline._problem import Prior, SplineProblem
 from sklearn_circular._mcmc import run_chains
 from sklearn_circular._mcmc._arguments import check_lengths, check_storage, check_total
-from sklearn_circular._mcmc._diagnostics import check_convergence, diagnose
+from sklearn_circular._mcmc._diagnostics import Diagnostics, check_convergence, diagnose
 from sklearn_circular._persistence import exported_from
 from sklearn_circular._quantiles import cones, quantiles, tail_levels
 from sklearn_circular._typing import FloatArray, Seed
@@ -243,11 +244,10 @@ class LogSplineDensity(FittedLogSpline):
         self._seed = int(rng.integers(2**32))
         starts = [problem.start(rng) for _ in range(self.n_chains)]
         lengths, leaps = (self.n_warmup, self.n_draws), np.zeros((0, 0))
-        run = run_chains(
-            problem, starts, leaps, *lengths, rng, self.n_jobs, self.verbose
+        keep = partial(self._keep, problem)
+        run_chains(
+            problem, starts, leaps, *lengths, rng, self.n_jobs, self.verbose, keep
         )
-        self._store(problem, run.states.reshape(self.n_chains * self.n_draws, -1))
-        self._summarise(problem)
         self.converged_ = check_convergence(
             self.diagnostics_,
             self.n_chains,
@@ -260,6 +260,11 @@ class LogSplineDensity(FittedLogSpline):
             step = problem.data.step * self._period / TWO_PI
             _diagnosis.warn_of_comb(self.modes_, step)
         self.log_likelihood_ = problem.total * self.score(X, None, sample_weight)
+
+    def _keep(self, problem: SplineProblem, chains: FloatArray) -> Diagnostics:
+        self._store(problem, chains.reshape(self.n_chains * self.n_draws, -1))
+        self._summarise(problem)
+        return self.diagnostics_
 
     def _store(self, problem: SplineProblem, states: FloatArray) -> None:
         frame = problem.data.frame

@@ -11,13 +11,12 @@ from tqdm import tqdm
 
 from sklearn_circular._estimator_tools import progress_bar
 from sklearn_circular._mcmc._sampler import Move, Sampler
+from sklearn_circular._mcmc._stopping import Review, StoppingRule, count_most_runs
 from sklearn_circular._mcmc._tuning import (
     Problem,
     Tuning,
     choose_repeats,
     correlation_time,
-    is_too_slow,
-    spare_runs,
 )
 from sklearn_circular._parallel import sent_once
 from sklearn_circular._typing import FloatArray
@@ -42,7 +41,6 @@ _WARM_UP = [
 ]
 SHORTEST_TO_TUNE = 100  # a shorter warm-up cannot tell if a stand-in will do
 DRAWS_A_STRETCH = 250
-_MOST_SPARE_VALUES = 2**26  # in the states that wait to be thinned
 
 
 class Run(NamedTuple):
@@ -94,14 +92,13 @@ def _advance(
         tuning = tuning.with_effort(problem, sampler, states)
     if stage not in (_Stage.SETTLE, _Stage.DRAW) and not tuning.powers:
         tuning = tuning.with_scales(problem, states)
-    move = Move.SWEEP if problem.has_own_moves else Move.ONE_VARIABLE
-    tried, _, work = sampler.tallies[move]
+    tried, _, work = sampler.tallies[Move.ONE_VARIABLE]
     return _Stretch(
         _Chain([rung.state for rung in ladder], tuning, chain.rng),
         states,
         int(sampler.n_divergent),
         sum(rung.target.work for rung in ladder) / length,
-        work / tried,
+        work / max(tried, 1),
     )
 
 
@@ -165,10 +162,12 @@ class _Team:
                 continue
             stretches = self.advance(chains, stage, int(length))
             chains = [stretch.chain for stretch in stretches]
+            # Sweeps are better spent on further runs than on hotter chains or repeats.
+            if self.problem.has_own_moves:
+                continue
             if stage is _Stage.HEAT:
                 chains = _with_ladders(self.problem, stretches)
-            # A sweep is too short to time its chain by, and thinning serves as well.
-            elif stage is _Stage.PACE and not self.problem.has_own_moves:
+            elif stage is _Stage.PACE:
                 chains = _with_repeats(self.problem, stretches)
         return chains
 
@@ -201,8 +200,12 @@ def run_chains(
     rng: np.random.Generator,
     n_jobs: int | None,
     verbose: int,
+    review: Review | None = None,
 ) -> Run:
-    """Run a chain from each start. The result does not depend on the workers."""
+    """Run a chain from each start. The result does not depend on the workers.
+
+    ``review`` diagnoses draws that may be the last. It sees those that are returned.
+    """
     if not problem.can_jump and not problem.measured(len(starts[0])).any():
         return Run(np.repeat(np.array(starts)[:, None], n_draws, axis=1), 0)
     is_tuned = n_warmup >= SHORTEST_TO_TUNE
@@ -220,14 +223,14 @@ def run_chains(
         team = _Team(problem, shared, leaps, parallel, bar)
         rounds = team.draw(team.warm_up(chains, n_warmup), n_draws)
         run, last = _gather(rounds, n_draws), rounds[-1]
-        # If the draws are too alike, the chains go on, and their draws are thinned.
         work = float(np.mean([stretch.work for stretch in last]))
-        n_runs = is_tuned * spare_runs(last[0].chain.tuning.repeats, work)
-        for _ in range(min(n_runs, _MOST_SPARE_VALUES // run.states.size)):
-            if not is_too_slow(problem, list(run.states)):
-                break
-            bar.total = total = total + len(chains) * n_draws
-            rounds += team.draw([stretch.chain for stretch in rounds[-1]], n_draws)
+        most = count_most_runs(last[0].chain.tuning.repeats, work, run.states.size)
+        rule, n_runs = StoppingRule(problem, most if is_tuned else 1, review), 1
+        while further := rule.further_runs(run.states, n_runs):
+            n_runs += further
+            bar.total = len(chains) * (n_warmup + n_runs * n_draws)
+            for _ in range(further):
+                rounds += team.draw([stretch.chain for stretch in rounds[-1]], n_draws)
             run = _gather(rounds, n_draws)
     return run
 

@@ -121,17 +121,25 @@ def describe(diagnostics: Diagnostics, converged: bool) -> str:
     return line if converged else f"{line}, NOT CONVERGED"
 
 
+def least_size(n_chains: int) -> int:
+    """Return the effective sample size from which chains count as converged."""
+    return _LEAST_ESS_A_CHAIN * min(n_chains, _MOST_CHAINS_COUNTED)
+
+
+def unconverged_keys(diagnostics: Diagnostics, n_chains: int) -> list[str]:
+    """Return the quantities whose draws cannot be trusted."""
+    r_hats, least = diagnostics["r_hat"], least_size(n_chains)
+    return [
+        key
+        for key, sizes in diagnostics["ess"].items()
+        if r_hats[key].max() > _GREATEST_R_HAT or sizes.min() < least
+    ]
+
+
 def check_convergence(diagnostics: Diagnostics, n_chains: int, advice: str) -> bool:
     """Say whether the chains can be trusted, and warn if not."""
-    r_hats, sizes = diagnostics["r_hat"], diagnostics["ess"]
-    least = _LEAST_ESS_A_CHAIN * min(n_chains, _MOST_CHAINS_COUNTED)
-    keys = [
-        key
-        for key in sizes
-        if r_hats[key].max() > _GREATEST_R_HAT or sizes[key].min() < least
-    ]
-    if keys:
-        worst, fewest = extremes(diagnostics)
+    if keys := unconverged_keys(diagnostics, n_chains):
+        (worst, fewest), least = extremes(diagnostics), least_size(n_chains)
         warn(
             f"The chains have not converged for {keys}: R-hat reaches {worst:.3f} (it "
             f"should be at most {_GREATEST_R_HAT}), and the effective sample size "

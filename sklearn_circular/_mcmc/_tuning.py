@@ -14,9 +14,10 @@ from sklearn_circular._typing import BoolArray, FloatArray
 _MOST_REJECTED = 0.15
 # Iterations are added between draws until their autocorrelation time is at most the
 # first of these, or the second if that is cheap. The work takes a few milliseconds.
-_LONGEST_TIME, _AMPLE_TIME = 4.5, 2.5
-_MOST_REPEATS, _MOST_WORK = 16, 3e5
-_SLUGGISH_TIME, _AMPLE_SIZE = 25, 2000
+LONGEST_TIME, _AMPLE_TIME = 4.5, 2.5
+_MOST_REPEATS, _USUAL_WORK = 16, 3e5
+MOST_WORK = 3 * _USUAL_WORK
+_SLUGGISH_TIME = 25
 # The hottest chain sees so many observations. Neighbours trade about half the time if
 # the logs of their powers differ by this, over the root of the number of variables.
 _HOTTEST_TOTAL, _RUNG = 12, 1.6
@@ -114,8 +115,6 @@ class Tuning:
 
     def hot_plan(self, problem: Problem) -> list[int]:
         """Return the moves of a hotter chain: those that need no scales."""
-        if problem.has_own_moves:
-            return [Move.SWEEP]
         moves: list[int] = [Move.ONE_VARIABLE] * (1 + self._n_variables(problem) // 2)
         moves += [Move.REDRAW] * (problem.can_redraw * self.n_rows)
         return moves + [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (
@@ -164,15 +163,11 @@ class Tuning:
         # Under an improper prior, a hot chain would have no distribution.
         if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
             return self
-        # A rung costs a whole sweep, which is better spent on repeats while they last.
-        if problem.has_own_moves and time < _MOST_REPEATS * _LONGEST_TIME:
-            return self
         n_variables = self._n_variables(problem)
         depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))
         n_rungs = int(np.ceil(depth * np.sqrt(n_variables) / _RUNG))
-        budget = _MOST_WORK / (1 if time >= _SLUGGISH_TIME else 20)
-        n_moves = 1 if problem.has_own_moves else 1 + n_variables / 2
-        if n_rungs * n_moves * move_work > budget:
+        budget = _USUAL_WORK / (1 if time >= _SLUGGISH_TIME else 20)
+        if n_rungs * (1 + n_variables / 2) * move_work > budget:
             return self
         powers = np.exp(-np.linspace(0, depth, n_rungs + 1)[1:])
         return replace(self, powers=tuple(powers.tolist()))
@@ -189,18 +184,6 @@ def correlation_time(problem: Problem, chains: Sequence[FloatArray]) -> float:
 
 def choose_repeats(time: float, work: float) -> int:
     """Return the iterations between draws, from their correlation time and cost."""
-    ample = min(time / _AMPLE_TIME, _MOST_WORK / 3 / work)
-    needed = min(time / _LONGEST_TIME, 3 * _MOST_WORK / work)
+    ample = min(time / _AMPLE_TIME, _USUAL_WORK / 3 / work)
+    needed = min(time / LONGEST_TIME, MOST_WORK / work)
     return int(np.clip(np.ceil(max(ample, needed) - 0.2), 1, _MOST_REPEATS))
-
-
-def spare_runs(repeats: int, work: float) -> int:
-    """Return how often chains may run again, given a draw's iterations and cost."""
-    return max(int(min(_MOST_REPEATS / repeats, 3 * _MOST_WORK / work) + 0.5) - 1, 0)
-
-
-def is_too_slow(problem: Problem, chains: Sequence[FloatArray]) -> bool:
-    """Say whether draws are much more alike than ``choose_repeats`` intends."""
-    time = correlation_time(problem, chains)
-    n_effective = len(chains) * len(chains[0]) / (time * problem.slack)
-    return time > 1.4 * _LONGEST_TIME and n_effective < _AMPLE_SIZE

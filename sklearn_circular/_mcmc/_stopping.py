@@ -1,0 +1,67 @@
+"""Whether chains whose draws are too alike should run again, to be thinned."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sklearn_circular._mcmc._diagnostics import (
+    Diagnostics,
+    extremes,
+    least_size,
+    unconverged_keys,
+)
+from sklearn_circular._mcmc._tuning import (
+    LONGEST_TIME,
+    MOST_WORK,
+    Problem,
+    correlation_time,
+)
+from sklearn_circular._typing import FloatArray
+
+_MOST_ITERATIONS_A_DRAW = 64
+_MOST_SPARE_VALUES = 2**26  # in the states that wait to be thinned
+_AMPLE_SIZE = 2000
+# Chains give up if all their runs would reach only this share of the size they need.
+# That is judged once they have made the second share of those runs.
+_HOPELESS_SHARE, _TRIAL_SHARE = 1 / 4, 1 / 8
+
+Review = Callable[[FloatArray], Diagnostics]
+
+
+def count_most_runs(repeats: int, work: float, n_values: int) -> int:
+    """Return how often chains may run, given a draw's iterations and cost."""
+    affordable = round(min(_MOST_ITERATIONS_A_DRAW / repeats, MOST_WORK / work))
+    return max(min(affordable, 1 + _MOST_SPARE_VALUES // n_values), 1)
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """Cheap invariants decide first. A dearer review always sees the last draws."""
+
+    problem: Problem
+    most_runs: int
+    review: Review | None
+
+    def further_runs(self, chains: FloatArray, n_runs: int) -> int:
+        """Return how many runs to add to those that were thinned to these draws."""
+        # The steps grow, since every look at the draws has its cost.
+        further = min(1 + n_runs // 4, self.most_runs - n_runs)
+        n_chains, count = len(chains), len(chains) * chains.shape[1]
+        if further:
+            time = correlation_time(self.problem, list(chains))
+            size = count / (time * self.problem.slack)
+            if time > 1.4 * LONGEST_TIME and size < _AMPLE_SIZE:
+                if not self._is_hopeless(size, n_chains, n_runs):
+                    return further
+                further = 0
+        if self.review is None:
+            return 0
+        diagnostics = self.review(chains)
+        _, size = extremes(diagnostics)
+        # Thinning does not help chains that are merely short.
+        is_slow = count > LONGEST_TIME * size
+        return further if is_slow and unconverged_keys(diagnostics, n_chains) else 0
+
+    def _is_hopeless(self, size: float, n_chains: int, n_runs: int) -> bool:
+        is_tried = n_runs >= max(_TRIAL_SHARE * self.most_runs, 2)
+        final_size = size * self.most_runs / n_runs
+        return is_tried and final_size < _HOPELESS_SHARE * least_size(n_chains)
