@@ -11,6 +11,8 @@ from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 
 _FEWEST_CELLS = 128
+# A search is misled by points in place of coarse bins, but chains correct for them.
+_FEW_BINS = 16
 
 
 def mean_angle(angles: FloatArray) -> FloatArray:
@@ -58,7 +60,9 @@ class MixtureProblem:
         cost = len(sample) * (1 if sample.reaches is None else NODES_A_BIN)
         fewest = max(_FEWEST_CELLS, 2 * int(np.sqrt(total)))
         stand_ins = (
-            sample.smoothed(fewest << i) for i in range(8) if 2 * fewest << i <= cost
+            sample.smoothed(fewest << i, _FEW_BINS)
+            for i in range(8)
+            if 2 * fewest << i <= cost
         )
         # One of each length, and none if the sample is its own.
         self._stand_ins = list(

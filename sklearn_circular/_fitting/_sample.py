@@ -99,7 +99,7 @@ class Sample:
         sizes = np.diff(starts, append=len(self))
         return np.roll(np.repeat(np.arange(len(starts)), sizes), self.origin)
 
-    def smoothed(self, n_cells: int) -> "Sample":
+    def smoothed(self, n_cells: int, few_bins: int = _FEW_BINS) -> "Sample":
         """Return a stand-in of at most this size, with a smoother likelihood.
 
         Each point is blurred over the gap to its nearer neighbour, or over its bin.
@@ -111,7 +111,7 @@ class Sample:
             np.minimum(blur, TWO_PI / 24, out=blur)
             blur *= blur
             blur /= 4
-        elif len(self) > _FEW_BINS:
+        elif len(self) > few_bins:
             blur = self.reaches**2 / 3
         else:
             return self

@@ -66,8 +66,8 @@ class Splines:
 class SplineProblem:
     """The posterior, given data that stand for ``total`` rows."""
 
-    has_own_moves = is_smooth = True
-    can_redraw = can_swap = False
+    has_own_moves = can_redraw = is_smooth = True
+    can_swap = False
     slack = 1.25
 
     def __init__(self, data: Data, order: int, prior: Prior, total: float) -> None:

@@ -92,13 +92,14 @@ def _advance(
         tuning = tuning.with_effort(problem, sampler, states)
     if stage not in (_Stage.SETTLE, _Stage.DRAW) and not tuning.powers:
         tuning = tuning.with_scales(problem, states)
-    tried, _, work = sampler.tallies[Move.ONE_VARIABLE]
+    move = Move.SWEEP if problem.has_own_moves else Move.ONE_VARIABLE
+    tried, _, work = sampler.tallies[move]
     return _Stretch(
         _Chain([rung.state for rung in ladder], tuning, chain.rng),
         states,
         int(sampler.n_divergent),
         sum(rung.target.work for rung in ladder) / length,
-        work / max(tried, 1),
+        work / tried,
     )
 
 
@@ -162,12 +163,10 @@ class _Team:
                 continue
             stretches = self.advance(chains, stage, int(length))
             chains = [stretch.chain for stretch in stretches]
-            # Sweeps are better spent on further runs than on hotter chains or repeats.
-            if self.problem.has_own_moves:
-                continue
             if stage is _Stage.HEAT:
                 chains = _with_ladders(self.problem, stretches)
-            elif stage is _Stage.PACE:
+            # A sweep is too short to time its chain by, and thinning serves as well.
+            elif stage is _Stage.PACE and not self.problem.has_own_moves:
                 chains = _with_repeats(self.problem, stretches)
         return chains
 

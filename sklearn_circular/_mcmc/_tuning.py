@@ -17,7 +17,7 @@ _MOST_REJECTED = 0.15
 LONGEST_TIME, _AMPLE_TIME = 4.5, 2.5
 _MOST_REPEATS, _USUAL_WORK = 16, 3e5
 MOST_WORK = 3 * _USUAL_WORK
-_SLUGGISH_TIME = 25
+_SLUGGISH_TIME, _STUCK_TIME = 25, 72
 # The hottest chain sees so many observations. Neighbours trade about half the time if
 # the logs of their powers differ by this, over the root of the number of variables.
 _HOTTEST_TOTAL, _RUNG = 12, 1.6
@@ -115,6 +115,8 @@ class Tuning:
 
     def hot_plan(self, problem: Problem) -> list[int]:
         """Return the moves of a hotter chain: those that need no scales."""
+        if problem.has_own_moves:
+            return [Move.SWEEP]
         moves: list[int] = [Move.ONE_VARIABLE] * (1 + self._n_variables(problem) // 2)
         moves += [Move.REDRAW] * (problem.can_redraw * self.n_rows)
         return moves + [Move.BIRTH_OR_DEATH, Move.SPLIT_OR_MERGE] * (
@@ -163,11 +165,16 @@ class Tuning:
         # Under an improper prior, a hot chain would have no distribution.
         if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
             return self
+        # A rung costs a whole sweep. Further runs are the better buy, unless chains are
+        # stuck, and cannot leave a mode by way of another number of rows.
+        if problem.has_own_moves and (problem.can_jump or time < _STUCK_TIME):
+            return self
         n_variables = self._n_variables(problem)
         depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))
         n_rungs = int(np.ceil(depth * np.sqrt(n_variables) / _RUNG))
         budget = _USUAL_WORK / (1 if time >= _SLUGGISH_TIME else 20)
-        if n_rungs * (1 + n_variables / 2) * move_work > budget:
+        n_moves = 1 if problem.has_own_moves else 1 + n_variables / 2
+        if n_rungs * n_moves * move_work > budget:
             return self
         powers = np.exp(-np.linspace(0, depth, n_rungs + 1)[1:])
         return replace(self, powers=tuple(powers.tolist()))
