@@ -56,12 +56,14 @@ def random_state(problem, size, rng):
     ids=["free", "tied", "fixed"],
 )
 @pytest.mark.parametrize(
-    "recording", [Recording(), Rounded(0.1)], ids=["exact", "bins"]
+    ("recording", "is_rough"),
+    [(Recording(), False), (Rounded(0.1), False), (Rounded(0.1), True)],
+    ids=["exact", "bins", "rough bins"],
 )
 @pytest.mark.parametrize(
     "name", [name for name in CASES if CASES[name].estimator and name != "ssb"]
 )
-def test_gradient_of_the_log_posterior(name, recording, arguments, rng):
+def test_gradient_of_the_log_posterior(name, recording, is_rough, arguments, rng):
     case = CASES[name]
     estimator = getattr(sklearn_circular, case.estimator)(
         2, **case.arguments, **arguments
@@ -69,7 +71,8 @@ def test_gradient_of_the_log_posterior(name, recording, arguments, rng):
     priors = {"locations": VonMises(2, 1.5), "weights": 2.5}
     # The width limit is so high that its wall counts too.
     problem = make_problem(estimator, priors, limit=0.6, recording=recording)
-    target, state = problem.exact_target(), random_state(problem, 2, rng)
+    target = problem.heated(problem.n_stand_ins - is_rough, 1)
+    state = random_state(problem, 2, rng)
     value, gradient, precision = target.derivatives(state)
     is_variable = problem.space.windows.ravel() > 0
     steps = 1e-6 * np.eye(len(state))[is_variable]
@@ -186,6 +189,18 @@ def test_a_poor_stand_in_and_hot_chains_leave_the_posterior_exact(rng):
     assert cold.n_kept < 7000
     resultant = np.exp(1j * X).sum()
     assert_follows(angles, VonMises(np.angle(resultant), 2 * abs(resultant)).cdf)
+
+
+def test_rough_bins_are_right_to_the_fourth_power_of_their_width():
+    def error(step):
+        estimator = VonMisesMixture(fixed={"concentrations": 2})
+        problem = make_problem(estimator, recording=Rounded(step))
+        state = random_state(problem, 1, np.random.default_rng(0))
+        rough, exact = problem.target(problem.n_stand_ins - 1), problem.exact_target()
+        return abs(rough.derivatives(state)[0] - exact.derivatives(state)[0])
+
+    assert error(0.1) < 1e-4
+    assert error(0.2) / error(0.1) == pytest.approx(16, rel=0.05)
 
 
 def test_whole_numbers_keep_their_probabilities(rng):

@@ -87,7 +87,8 @@ cdef class PosteriorDensity(Coordinates):
             out.gradient = &self.by_table[first * ROW]
         if with_information:
             out.information = &self.information[0]
-        self.work += n * (NODES + points.size * (NODES_A_BIN if points.reaches else 1))
+        cdef int nodes = NODES_A_ROUGH_BIN if points.blur else NODES_A_BIN
+        self.work += n * (NODES + points.size * (nodes if points.reaches else 1))
         cdef double mean = self.backend.log_likelihood(
             &mixture, points, &out, &self.workspace[0]
         )

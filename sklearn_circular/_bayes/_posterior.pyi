@@ -5,6 +5,7 @@ from sklearn_circular._typing import FloatArray
 
 WINDOW_IN_SDS: int
 NODES: int
+NODES_A_ROUGH_BIN: int
 NODES_A_BIN: int
 
 class MixturePosterior(Target):

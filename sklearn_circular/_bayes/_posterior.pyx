@@ -40,8 +40,9 @@ from sklearn_circular._mcmc._sampler cimport Target, bitgen_t, normal, uniform
 
 cpdef enum:
     WINDOW_IN_SDS = 4  # of a variable's prior
-    # What a normaliser and a bin cost, in points.
+    # What a normaliser, a rough bin and a bin cost, in points.
     NODES = 64
+    NODES_A_ROUGH_BIN = 3
     NODES_A_BIN = 24
 
 

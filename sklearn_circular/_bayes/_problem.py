@@ -11,8 +11,6 @@ from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 
 _FEWEST_CELLS = 128
-# A search is misled by points in place of coarse bins, but chains correct for them.
-_FEW_BINS = 16
 
 
 def mean_angle(angles: FloatArray) -> FloatArray:
@@ -60,14 +58,14 @@ class MixtureProblem:
         cost = len(sample) * (1 if sample.reaches is None else NODES_A_BIN)
         fewest = max(_FEWEST_CELLS, 2 * int(np.sqrt(total)))
         stand_ins = (
-            sample.smoothed(fewest << i, _FEW_BINS)
-            for i in range(8)
-            if 2 * fewest << i <= cost
+            sample.smoothed(fewest << i) for i in range(8) if 2 * fewest << i <= cost
         )
         # One of each length, and none if the sample is its own.
         self._stand_ins = list(
             {len(s): s for s in stand_ins if s is not sample}.values()
         )
+        if sample.reaches is not None:
+            self._stand_ins.append(sample.roughly_binned())
         self.n_stand_ins = len(self._stand_ins)
 
         self._log_constants = space.log_dirichlet_constants()

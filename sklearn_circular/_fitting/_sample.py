@@ -99,7 +99,7 @@ class Sample:
         sizes = np.diff(starts, append=len(self))
         return np.roll(np.repeat(np.arange(len(starts)), sizes), self.origin)
 
-    def smoothed(self, n_cells: int, few_bins: int = _FEW_BINS) -> "Sample":
+    def smoothed(self, n_cells: int) -> "Sample":
         """Return a stand-in of at most this size, with a smoother likelihood.
 
         Each point is blurred over the gap to its nearer neighbour, or over its bin.
@@ -111,7 +111,7 @@ class Sample:
             np.minimum(blur, TWO_PI / 24, out=blur)
             blur *= blur
             blur /= 4
-        elif len(self) > few_bins:
+        elif len(self) > _FEW_BINS:
             blur = self.reaches**2 / 3
         else:
             return self
@@ -125,6 +125,11 @@ class Sample:
         means[means >= np.pi] -= TWO_PI
         order = np.argsort(means)
         return Sample(means[order], masses[order], self.n_rows, variances[order])
+
+    def roughly_binned(self) -> "Sample":
+        """Return a stand-in for grouped rows that takes two nodes in each bin."""
+        assert self.reaches is not None
+        return replace(self, blur=self.reaches**2 / 3)
 
     def focused(self, places: ArrayLike, reach: int) -> "Sample":
         """Return a stand-in that is exact within so many angles of some places.

@@ -12,6 +12,7 @@ _N_SUSPECTS, _LEAST_TIES = 32, 3
 # On a spike, the density at a value times the room around it far exceeds its weight.
 _SPIKE = 10
 _LEAST_TEETH = 7
+_MANY_ROWS_A_VALUE = 400  # at which a ripple of a tenth is two standard errors
 _FEW = 8  # directions, to each of which any prior can spare a knot
 
 
@@ -35,6 +36,21 @@ def check_spread(places: FloatArray, counts: FloatArray, prior: Prior) -> None:
             "density would be a spike on each. Add noise as wide as their rounding, "
             "pass a small number as knot_scale, or fit a VonMisesFisherMixture."
         )
+
+
+def advise_on_mixing(data: Data, total: float) -> str:
+    """Return the likely reason why chains on these data are slow, and the remedy."""
+    if total > _MANY_ROWS_A_VALUE * len(data.points) and len(data.frame) == 2:
+        return (
+            "so many rows share each value that the spline must follow every ripple "
+            "in their counts, such as an observer's favourite values leave. Pass "
+            "bin_edges with wider bins, or fit a mixture or a CircularKDE."
+        )
+    return (
+        "the density is hard for a spline to follow: declare any rounding by "
+        "resolution, leave knot_scale at 'auto', or try another order. Tight "
+        "clusters of unit vectors need a higher one, or a VonMisesFisherMixture."
+    )
 
 
 def warn_of_comb(modes: FloatArray, step: float) -> None:

@@ -248,13 +248,8 @@ class LogSplineDensity(FittedLogSpline):
         run_chains(
             problem, starts, leaps, *lengths, rng, self.n_jobs, self.verbose, keep
         )
-        self.converged_ = check_convergence(
-            self.diagnostics_,
-            self.n_chains,
-            "the density is hard for a spline to follow: declare any rounding by "
-            "resolution, leave knot_scale at 'auto', or try another order. Tight "
-            "clusters of unit vectors need a higher one, or a VonMisesFisherMixture.",
-        )
+        advice = _diagnosis.advise_on_mixing(problem.data, problem.total)
+        self.converged_ = check_convergence(self.diagnostics_, self.n_chains, advice)
         _diagnosis.warn_of_spikes(problem.data, problem.total, self._mean.draws)
         if isinstance(problem.data, CircleData) and not self._takes_vectors:
             step = problem.data.step * self._period / TWO_PI

@@ -130,7 +130,9 @@ class Tuning:
         tried, accepted, work = sampler.tallies.T
         rejected = 1 - sampler.n_kept / (len(states) * self.repeats)
         finer = int(rejected > _MOST_REJECTED) + int(rejected > 3 * _MOST_REJECTED)
-        tuning = replace(self, step=sampler.step, level=self.level + finer)
+        # The finest stand-in gets its turn, since it may be far cheaper than none.
+        level = min(self.level + finer, max(self.level + 1, problem.n_stand_ins - 1))
+        tuning = replace(self, step=sampler.step, level=level)
         if problem.can_jump:
             size = round(np.mean(~np.isnan(states)) * states.shape[1])
             n_rows = max(round(size / problem.target(0).width) - 1, 1)

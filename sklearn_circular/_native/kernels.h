@@ -46,7 +46,7 @@ typedef struct {
     const double *weights; /* NULL counts every point once */
     const double *blur;    /* variance of the cell a point stands for, or NULL */
     /* If given, a point is the arc that reaches this far, at most pi, to each side,
-     * and its density is the mean over that arc. */
+     * and its density is the mean over that arc. With blur too, that mean is rough. */
     const double *reaches;
     /* size x n_components, or NULL. If given, the result is EM's expected
      * complete-data log-likelihood under these memberships. */

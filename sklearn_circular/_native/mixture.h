@@ -25,7 +25,9 @@ static void fill_sheet(const Mixture *mixture, int k, double log_scale,
 
     for (int i = 0; i < n; i++)
         offsets[i] = wrap(angles[i] - anchor);
-    if (points->reaches)
+    if (points->reaches && points->blur)
+        mean_of_two_nodes(c, n, offsets, points->blur + start, sheet[WEIGHT], gradient);
+    else if (points->reaches)
         mean_over_arcs(c, n, offsets, points->reaches + start, sheet[WEIGHT], gradient);
     else
         family_of(c)->kernel(c, n, offsets, points->blur ? points->blur + start : NULL,

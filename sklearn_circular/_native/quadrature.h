@@ -275,3 +275,26 @@ static void mean_over_arcs(Component c, int n, const double *restrict offsets,
                           exponential(smaller(heights[0][i] - values[i], 200))) /
                          lengths[i];
 }
+
+/* A rough mean_over_arcs, by Gauss's two nodes: one standard deviation to each side. */
+static void mean_of_two_nodes(Component c, int n, const double *restrict offsets,
+                              const double *restrict variances, double *restrict values,
+                              double (*restrict gradient)[BLOCK])
+{
+    double nodes[BLOCK], others[BLOCK], shares[BLOCK], slopes[1 + MAX_SHAPE][BLOCK];
+
+    for (int i = 0; i < n; i++)
+        nodes[i] = wrap(offsets[i] - sqrt(variances[i]));
+    family_of(c)->kernel(c, n, nodes, NULL, values, gradient);
+    for (int i = 0; i < n; i++)
+        nodes[i] = wrap(offsets[i] + sqrt(variances[i]));
+    family_of(c)->kernel(c, n, nodes, NULL, others, gradient ? slopes : NULL);
+    for (int i = 0; i < n; i++) {
+        const double rise = others[i] - values[i], ratio = exponential(-fabs(rise));
+        values[i] = larger(values[i], others[i]) + logarithm((1 + ratio) / 2);
+        shares[i] = (rise > 0 ? 1 : ratio) / (1 + ratio);
+    }
+    for (int j = 0; gradient && j <= n_shape(c); j++)
+        for (int i = 0; i < n; i++)
+            gradient[j][i] += shares[i] * (slopes[j][i] - gradient[j][i]);
+}
