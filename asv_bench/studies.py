@@ -16,6 +16,7 @@ from timing import median_seconds, peer_on_adults, run_jobs, timed
 
 from sklearn_circular import (
     BayesianMixture,
+    BootstrapCI,
     CircularKDE,
     ExtendedJonesPewsey,
     InverseBatscheletMixture,
@@ -140,6 +141,8 @@ def many_rows():
         CircularKDE(),
         CircularKDE("cv"),
         LogSplineDensity(),
+        BootstrapCI(VonMisesMixture(4), n_resamples=20),
+        BayesianMixture(VonMisesMixture(4), n_chains=2, n_warmup=200, n_draws=250),
     )
     return "\n".join(map(growth, models))
 

@@ -61,7 +61,9 @@ def test_objective_gradient_against_finite_differences(estimator, variant, sampl
     climber.use(sample.smoothed(50) if variant == "smoothed" else sample)
     x = start(model, sample, rng)
     if variant == "grouped":
-        climber.use(Rounded(0.5).record(sample.angles, sample))
+        climber.use(
+            Rounded(0.5).record(sample.angles, sample.angles[sample.weights.argmax()])
+        )
     if variant == "m_step":
         climber.use(sample, rng.dirichlet(np.ones(len(model.forms)), len(sample)))
 

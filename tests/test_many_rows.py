@@ -1,5 +1,6 @@
 """Large samples take shortcuts, which must change neither answers nor memory."""
 
+import gc
 import tracemalloc
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from sklearn_circular import (
+    BayesianMixture,
+    BootstrapCI,
     CircularKDE,
     PowerBatscheletMixture,
     VonMisesFisherMixture,
@@ -43,6 +46,16 @@ def test_scores_do_not_depend_on_the_blocks(name, monkeypatch):
         assert_allclose(method(X), values, atol=1e-10)
 
 
+def peak_memory(model, X):
+    """Fit, and return the most that was allocated, as a multiple of the input."""
+    tracemalloc.start()
+    try:
+        model.set_params(random_state=0).fit(X)
+        return tracemalloc.get_traced_memory()[1] / X.nbytes
+    finally:
+        tracemalloc.stop()
+
+
 @pytest.mark.parametrize(
     "model",
     [PowerBatscheletMixture(2, n_init=2), CircularKDE(), VonMisesFisherMixture(2)],
@@ -51,15 +64,35 @@ def test_scores_do_not_depend_on_the_blocks(name, monkeypatch):
 def test_a_fit_takes_at_most_six_times_the_input(model, angles):
     on_sphere = isinstance(model, VonMisesFisherMixture)
     X = POLES.rvs(200_000, random_state=0) if on_sphere else angles
-    tracemalloc.start()
-    try:
-        model.set_params(random_state=0).fit(X)
-        assert tracemalloc.get_traced_memory()[1] < 6 * X.nbytes
-    finally:
-        tracemalloc.stop()
+    assert peak_memory(model, X) < 6
     assert_allclose(
         model.score(X), (POLES if on_sphere else TWO).logpdf(X).mean(), 1e-3
     )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # of so few replicates and draws
+@pytest.mark.parametrize(
+    "model",
+    [
+        BootstrapCI(VonMisesMixture(), n_resamples=3),
+        BootstrapCI(VonMisesMixture(), n_resamples=3, resample="parametric"),
+        BayesianMixture(VonMisesMixture(), n_chains=2, n_warmup=100, n_draws=10),
+        VonMisesMixture(resolution=1e-7),
+    ],
+    ids=["rows", "parametric", "posterior", "bins"],
+)
+def test_so_do_intervals_and_fine_bins_from_a_million_rows(model):
+    assert peak_memory(model, wrap(TWO.rvs(10**6, random_state=0))) < 6
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_chains_on_a_sphere_free_each_stretch_without_the_collector():
+    model = BayesianMixture(VonMisesFisherMixture(), n_warmup=6, n_draws=8)
+    gc.disable()
+    try:
+        assert peak_memory(model, POLES.rvs(100_000, random_state=0)) < 6
+    finally:
+        gc.enable()
 
 
 def test_a_large_fit_has_every_digit(angles):

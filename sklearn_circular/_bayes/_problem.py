@@ -10,7 +10,7 @@ from sklearn_circular._fitting import Sample
 from sklearn_circular._kernels import ANCHOR_COLUMN, N_COLUMNS
 from sklearn_circular._typing import BoolArray, FloatArray, IntArray
 
-_FEWEST_CELLS = 128
+_FEWEST_CELLS, _MOST_CELLS = 128, 2**15
 
 
 def mean_angle(angles: FloatArray) -> FloatArray:
@@ -57,8 +57,9 @@ class MixtureProblem:
 
         cost = len(sample) * (1 if sample.reaches is None else NODES_A_BIN)
         fewest = max(_FEWEST_CELLS, 2 * int(np.sqrt(total)))
+        most = min(cost // 2, max(_MOST_CELLS, 2 * fewest))
         stand_ins = (
-            sample.smoothed(fewest << i) for i in range(8) if 2 * fewest << i <= cost
+            sample.smoothed(fewest << i) for i in range(8) if fewest << i <= most
         )
         # One of each length, and none if the sample is its own.
         self._stand_ins = list(

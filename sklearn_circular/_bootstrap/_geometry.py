@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_circular._angles import to_radians, wrap
+from sklearn_circular._angles import wrap
 from sklearn_circular._bootstrap import _intervals
 from sklearn_circular._bootstrap._tallies import AngleTally, SphereTally, Tally
 from sklearn_circular._directions import angles_between
@@ -63,8 +63,8 @@ class _Circle:
         self, X: ArrayLike, sample_weight: ArrayLike | None
     ) -> tuple[Tally, BoolArray]:
         angles, weights, is_kept = self._fitted._read_rows(X, sample_weight)
-        radians = to_radians(angles, self._period)
-        return AngleTally(radians, weights, self._fitted._recording()), is_kept
+        recording = self._fitted._recording()
+        return AngleTally(angles, self._period, weights, recording), is_kept
 
     def refitter(self, sample: Any) -> Refitter:
         return Refitter(self._fitted, sample)

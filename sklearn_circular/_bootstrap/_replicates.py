@@ -113,16 +113,14 @@ class Study:
 
     def _run_batch(self, seeds: Sequence[int], jackknife: bool) -> list[Replicate]:
         resampler = self.resampler
-        refitter = geometry_of(self.estimator).refitter(resampler.sample)
-        samples = (
-            resampler.leave_out(seed)
-            if jackknife
-            else resampler.draw(np.random.default_rng(seed))
-            for seed in seeds
-        )
-        return [
-            self._refit(refitter, *pair) for pair in zip(samples, seeds, strict=True)
-        ]
+        refitter = geometry_of(self.estimator).refitter(resampler.tally.sample)
+
+        def resample(seed: int) -> Any:
+            if jackknife:
+                return resampler.leave_out(seed)
+            return resampler.draw(np.random.default_rng(seed))
+
+        return [self._refit(refitter, resample(seed), seed) for seed in seeds]
 
     def _refit(self, refitter: Any, sample: Any, seed: int) -> Replicate:
         fit = refitter.refit(sample)

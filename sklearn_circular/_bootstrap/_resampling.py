@@ -1,6 +1,7 @@
 """Ways to draw a new sample, and to leave a part out for BCa's acceleration."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from sklearn_circular.distributions import Mixture
 # Each part of a jackknife costs a refit.
 _MAX_CELLS = 64
 _MAX_BLOCKS = 200
+_PICKS_AT_ONCE = 2**16
 _MAX_SIMULATED_VALUES = 10**8
 
 
@@ -30,7 +32,7 @@ class Resampler(ABC):
     left_out: FloatArray
 
     def __init__(self, tally: Tally) -> None:
-        self.tally, self.counts, self.sample = tally, tally.counts, tally.sample
+        self.tally, self.counts = tally, tally.counts
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Any:
@@ -56,18 +58,15 @@ class RowResampler(Resampler):
                 f"but got n_samples={total:g}. sample_weight must hold frequencies: "
                 "scale it so that its sum is the sample size."
             )
-        if total < len(tally.places) / 2:
+        if total < tally.n_rows / 2:
             warn(
-                f"sample_weight sums to {total:g} over {len(tally.places)} rows. "
+                f"sample_weight sums to {total:g} over {tally.n_rows} rows. "
                 f"Weights are frequencies, so the intervals are those of {self.size} "
                 "observations. If that is not meant, scale the weights up.",
             )
         # Picking observations is several times faster than a multinomial, if few.
-        self._owners: IntArray | None = None
-        if self.size <= 8 * len(self.counts) and (self.counts % 1 == 0).all():
-            self._owners = np.repeat(
-                np.arange(len(self.counts)), self.counts.astype(int)
-            )
+        is_few = self.size <= 8 * len(self.counts)
+        self._picks = is_few and bool((self.counts % 1 == 0).all())
 
         # Neighbouring rows have the same influence, so they are left out together,
         # and by about as many as chance would: a cusp makes one row's effect erratic.
@@ -77,17 +76,33 @@ class RowResampler(Resampler):
 
     def draw(self, rng: np.random.Generator) -> Any:
         """Return one resample."""
-        if self._owners is None:
-            counts = rng.multinomial(self.size, self.counts / self.counts.sum())
-        else:
-            picks = self._owners[rng.integers(self.size, size=self.size)]
-            counts = np.bincount(picks, minlength=len(self.counts))
-        return self.tally.counted(counts)
+        if self._picks:
+            return self.tally.counted(self._pick(rng))
+        shares = self.counts / self.counts.sum()
+        return self.tally.counted(rng.multinomial(self.size, shares))
+
+    def _pick(self, rng: np.random.Generator) -> np.ndarray:
+        """Draw observations one by one, and count those of each distinct value."""
+        copies = np.zeros(self.size, dtype=np.uint8)  # each is about Poisson(1)
+        for start in range(0, self.size, _PICKS_AT_ONCE):
+            count = min(_PICKS_AT_ONCE, self.size - start)
+            np.add.at(copies, rng.integers(self.size, size=count), np.uint8(1))
+        if self.size == len(self.counts):
+            return copies
+        return np.add.reduceat(copies, self._firsts, dtype=np.int32)
+
+    @cached_property
+    def _firsts(self) -> IntArray:
+        """The first observation of each distinct value."""
+        firsts = np.cumsum(self.counts) - self.counts
+        return firsts.astype(np.min_scalar_type(-self.size))
 
     def leave_out(self, part: int) -> Any:
         """Return the sample with less of one part."""
         share = self.left_out[part] / self.part_sizes[part]
-        return self.tally.counted(self.counts * (1 - share * (self._cells == part)))
+        counts = self.counts.copy()
+        counts[self._cells == part] *= 1 - share
+        return self.tally.counted(counts)
 
 
 class ParametricResampler(RowResampler):

@@ -4,8 +4,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from sklearn_circular._angles import to_radians, wrap
 from sklearn_circular._directions import Points, versines
-from sklearn_circular._fitting import Recording, Sample
+from sklearn_circular._fitting import Recording, Sample, collapse
 from sklearn_circular._sphere_mixture._ascent import expect
 from sklearn_circular._sphere_mixture._layout import Components
 from sklearn_circular._sphere_mixture._sample import SphereSample
@@ -17,13 +18,17 @@ class Tally(Protocol):
     """The rows that count. A sample is whatever the estimator's refitter takes."""
 
     weights: FloatArray | None  # of the rows
-    places: IntArray  # the distinct value of each row
+    n_rows: int
     counts: np.ndarray  # of the distinct values
     width: int  # the numbers in a row
 
     @property
     def sample(self) -> Any:
         """The sample of all the rows."""
+
+    @property
+    def places(self) -> IntArray:
+        """The distinct value of each row."""
 
     def counted(self, counts: np.ndarray) -> Any:
         """Return the sample with other counts of the distinct values."""
@@ -38,18 +43,36 @@ class Tally(Protocol):
 
 
 class AngleTally:
-    """Angles in radians, or the bins that they stand for."""
+    """Angles, or the bins that they stand for.
+
+    What is as large as the data and seldom needed is not kept.
+    """
 
     width = 1
 
     def __init__(
-        self, radians: FloatArray, weights: FloatArray | None, recording: Recording
+        self,
+        angles: FloatArray,
+        period: float,
+        weights: FloatArray | None,
+        recording: Recording,
     ) -> None:
-        self.weights, self._recording = weights, recording
-        centres = recording.centres(radians)
-        self._angles, self.places = np.unique(centres, return_inverse=True)
-        self.counts = np.bincount(self.places, weights)
-        self.sample = self.counted(self.counts)
+        self._rows, self._period, self._recording = angles, period, recording
+        self.weights, self.n_rows = weights, len(angles)
+        self._angles, self.counts = collapse(self._centres(), weights)
+
+    def _centres(self) -> FloatArray:
+        return self._recording.centres(to_radians(self._rows, self._period))
+
+    @property
+    def sample(self) -> Sample:
+        """The sample of all the rows."""
+        return self.counted(self.counts)
+
+    @property
+    def places(self) -> IntArray:
+        """The distinct angle of each row."""
+        return np.searchsorted(self._angles, self._centres())
 
     def counted(self, counts: np.ndarray) -> Sample:
         """Return the sample with other counts of the distinct angles."""
@@ -63,8 +86,8 @@ class AngleTally:
         self, distribution: Mixture, size: int, rng: np.random.Generator
     ) -> Sample:
         """Return a sample of draws, grouped as the rows are."""
-        radians, _ = distribution._density.draw(size, rng)
-        return self._recording.record(radians, self.sample)
+        radians = wrap(distribution._density.draw(size, rng)[0])
+        return self._recording.record(radians, self._angles[self.counts.argmax()])
 
 
 class SphereTally:
@@ -76,6 +99,7 @@ class SphereTally:
         self.weights: FloatArray | None = weights
         self.sample, self.places = SphereSample.collapse(points, weights)
         self.counts, self.width = self.sample.counts, self.sample.dimension
+        self.n_rows = len(weights)
         self._components = components
 
     def counted(self, counts: np.ndarray) -> SphereSample:

@@ -5,6 +5,7 @@ from sklearn_circular._fitting._fit import Fit
 from sklearn_circular._fitting._labels import LabelMatcher
 from sklearn_circular._fitting._local import LocalSearch
 from sklearn_circular._fitting._model import Model
+from sklearn_circular._fitting._pooling import collapse
 from sklearn_circular._fitting._recording import Binned, Recording, Rounded
 from sklearn_circular._fitting._sample import Sample
 from sklearn_circular._fitting._search import find_best_fit
@@ -33,6 +34,7 @@ __all__ = [
     "Rounded",
     "Sample",
     "Starts",
+    "collapse",
     "find_best_fit",
     "grid_step",
     "recorded_step",

@@ -224,9 +224,10 @@ class LocalSearch:
         is_few = len(guide) == len(sample) and sample.reaches is None
         if is_few or (self.model.family.has_jumps and guide is not sample):
             fits.append(self.polish(sample, table))
-        return self.make_whole(
-            sample, max(fits, key=lambda fit: (fit.converged, fit.value))
-        )
+        best = max(fits, key=lambda fit: (fit.converged, fit.value))
+        best = self.make_whole(sample, best)
+        self._climber.use(guide)  # lets go of the sample before another is drawn
+        return best
 
     def _ascend(
         self, sample: Sample, x: FloatArray, frozen: BoolArray, max_iter: int

@@ -6,10 +6,12 @@ def collapse(
 def cell_starts(
     weights: FloatArray, gaps: FloatArray, first: int, n_cells: int
 ) -> IntArray: ...
+def blurs(gaps: FloatArray, reaches: FloatArray | None) -> FloatArray: ...
 def pool(
     angles: FloatArray,
     weights: FloatArray,
-    blur: FloatArray | None,
     first: int,
     starts: IntArray,
+    gaps: FloatArray | None = None,
+    reaches: FloatArray | None = None,
 ) -> FloatArray: ...

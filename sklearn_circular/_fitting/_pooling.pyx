@@ -4,8 +4,10 @@ import numpy as np
 
 from libc.math cimport M_PI, floor
 
+cdef double WIDEST_GAP = M_PI / 12  # over which a point is blurred
 
-def collapse(const double[::1] angles, const double[::1] weights):
+
+def collapse(const double[::1] angles, const double[:] weights):
     """Return the distinct angles, ascending, and the total weight of each."""
     cdef const Py_ssize_t[::1] order = None if weights is None else np.argsort(angles)
     distinct = np.sort(angles) if weights is None else np.take(angles, order)
@@ -46,16 +48,38 @@ def cell_starts(
     return starts[:count]
 
 
+cdef inline double blur_at(
+    Py_ssize_t i, const double[::1] gaps, const double[::1] reaches
+) noexcept nogil:
+    if reaches is not None:
+        return reaches[i] ** 2 / 3
+    if gaps is None:
+        return 0
+    return min(gaps[i - 1 if i else gaps.shape[0] - 1], gaps[i], WIDEST_GAP) ** 2 / 4
+
+
+def blurs(const double[::1] gaps, const double[::1] reaches):
+    """Return each point's variance: over its bin, or the gap to its nearer neighbour."""
+    result = np.empty(gaps.shape[0])
+    cdef double[::1] out = result
+    cdef Py_ssize_t i
+    for i in range(gaps.shape[0]):
+        out[i] = blur_at(i, gaps, reaches)
+    return result
+
+
 def pool(
     const double[::1] angles,
     const double[::1] weights,
-    const double[::1] blur,
     Py_ssize_t first,
     const Py_ssize_t[::1] starts,
+    const double[::1] gaps=None,
+    const double[::1] reaches=None,
 ):
     """Return the mass, mean and variance of cells, as ``cell_starts`` gives them.
 
-    A mean lies at or past its cell's first angle, and so may exceed pi.
+    A mean lies at or past its cell's first angle, and so may exceed pi. Given gaps,
+    the variance includes the points' ``blurs``.
     """
     result = np.empty((3, starts.shape[0]))
     cdef double[:, ::1] out = result
@@ -69,7 +93,7 @@ def pool(
                 offset = angles[i] - low + (2 * M_PI if angles[i] < low else 0)
                 mass += weights[i]
                 shift += weights[i] * offset
-                square += weights[i] * (offset**2 + (0 if blur is None else blur[i]))
+                square += weights[i] * (offset**2 + blur_at(i, gaps, reaches))
                 i = i + 1 if i + 1 < size else 0
             shift /= mass
             out[0, cell], out[1, cell] = mass, low + shift

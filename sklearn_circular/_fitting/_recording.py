@@ -33,9 +33,9 @@ class Recording:
         """Return edges like those of ``edges``, even if the rows have no one grid."""
         return self.edges(like)
 
-    def record(self, radians: FloatArray, like: Sample) -> Sample:
-        """Return exact angles as they would have been recorded in another sample."""
-        return self.sample(wrap(radians), None)
+    def record(self, radians: FloatArray, recorded: float) -> Sample:
+        """Return exact angles in [-pi, pi) as they would be recorded, as one was."""
+        return self.sample(radians, None)
 
     def sample(self, radians: FloatArray, weights: FloatArray | None) -> Sample:
         """Collapse recorded rows."""
@@ -80,11 +80,10 @@ class Rounded(Recording):
             )
         return edges
 
-    def record(self, radians: FloatArray, like: Sample) -> Sample:
-        """Round to the grid through the commonest value of another sample."""
-        first = like.angles[like.weights.argmax()]
-        steps = np.round(wrap(radians - first) / self.step)
-        return self.sample(wrap(first + self.step * steps), None)
+    def record(self, radians: FloatArray, recorded: float) -> Sample:
+        """Round to the grid through a recorded angle."""
+        steps = np.round(wrap(radians - recorded) / self.step)
+        return self.sample(wrap(recorded + self.step * steps), None)
 
 
 @dataclass(frozen=True, eq=False)

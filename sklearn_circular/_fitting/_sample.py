@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sklearn_circular._angles import TWO_PI, wrap
-from sklearn_circular._fitting._pooling import cell_starts, collapse, pool
+from sklearn_circular._fitting._pooling import blurs, cell_starts, collapse, pool
 from sklearn_circular._typing import FloatArray, IntArray
 
 # Up to this many bins are too coarse to be taken for points, and cheap anyway.
@@ -39,21 +39,28 @@ class Sample:
     @classmethod
     def from_rows(cls, radians: FloatArray, weights: FloatArray | None) -> Self:
         """Collapse rows with equal angles."""
-        if weights is None:
-            return cls.from_counts(*collapse(radians, None))
-        merged = collapse(radians, np.ascontiguousarray(weights, dtype=float))
-        return cls.from_counts(*merged, int(np.count_nonzero(weights)))
+        n_rows = 0 if weights is None else int(np.count_nonzero(weights))
+        angles, counts = collapse(radians, weights)
+        return cls.from_counts(angles, counts, n_rows, out=counts)
 
     @classmethod
     def from_counts(
-        cls, angles: FloatArray, counts: np.ndarray, n_rows: float = 0
+        cls,
+        angles: FloatArray,
+        counts: np.ndarray,
+        n_rows: float = 0,
+        out: FloatArray | None = None,
     ) -> Self:
-        """Take distinct, ascending angles, and drop those that are never seen."""
+        """Take distinct, ascending angles, and drop those that are never seen.
+
+        The shares may be written to ``out``, to save memory.
+        """
         total = float(counts.sum())
-        shares = counts / total
+        shares = np.divide(counts, total, out=out)
         if not shares.all():
-            seen = np.flatnonzero(shares)
-            angles, shares = angles[seen], shares[seen]
+            is_seen = shares > 0
+            shares = shares.compress(is_seen)
+            angles = angles.compress(is_seen)
         # Weights that were scaled down still stand for as many rows as there are.
         return cls(angles, shares, max(total, n_rows, len(angles)))
 
@@ -61,7 +68,7 @@ class Sample:
         """Return what turns the engine's mean log-likelihood into the user's."""
         if self.reaches is None:
             return float(np.log(TWO_PI / period))
-        return float(self.weights @ np.log(2 * self.reaches))
+        return float(self.weights @ np.log(self.reaches) + np.log(2))
 
     def __len__(self) -> int:
         return len(self.angles)
@@ -97,7 +104,8 @@ class Sample:
             return np.arange(len(self))
         starts = cell_starts(self.weights, self.gaps, self.origin, n_cells)
         sizes = np.diff(starts, append=len(self))
-        return np.roll(np.repeat(np.arange(len(starts)), sizes), self.origin)
+        numbers = np.arange(len(starts), dtype=np.min_scalar_type(len(starts)))
+        return np.roll(np.repeat(numbers, sizes), self.origin)
 
     def smoothed(self, n_cells: int) -> "Sample":
         """Return a stand-in of at most this size, with a smoother likelihood.
@@ -105,22 +113,15 @@ class Sample:
         Each point is blurred over the gap to its nearer neighbour, or over its bin.
         If there are too many, they are pooled into cells.
         """
-        if self.reaches is None:
-            blur = np.roll(self.gaps, 1)  # reused, since it is as large as the data
-            np.minimum(blur, self.gaps, out=blur)
-            np.minimum(blur, TWO_PI / 24, out=blur)
-            blur *= blur
-            blur /= 4
-        elif len(self) > _FEW_BINS:
-            blur = self.reaches**2 / 3
-        else:
+        if self.reaches is not None and len(self) <= _FEW_BINS:
             return self
         if len(self) <= n_cells:
+            blur = blurs(self.gaps, self.reaches)
             return Sample(self.angles, self.weights, self.n_rows, blur)
 
         starts = cell_starts(self.weights, self.gaps, self.origin, n_cells)
         masses, means, variances = pool(
-            self.angles, self.weights, blur, self.origin, starts
+            self.angles, self.weights, self.origin, starts, self.gaps, self.reaches
         )
         means[means >= np.pi] -= TWO_PI
         order = np.argsort(means)
@@ -129,7 +130,7 @@ class Sample:
     def roughly_binned(self) -> "Sample":
         """Return a stand-in for grouped rows that takes two nodes in each bin."""
         assert self.reaches is not None
-        return replace(self, blur=self.reaches**2 / 3)
+        return replace(self, blur=blurs(self.gaps, self.reaches))
 
     def focused(self, places: ArrayLike, reach: int) -> "Sample":
         """Return a stand-in that is exact within so many angles of some places.
@@ -156,6 +157,6 @@ class Sample:
 
     def _pairs(self, first: int, starts: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return two points, and weights, with the mean and variance of each cell."""
-        masses, means, variances = pool(self.angles, self.weights, None, first, starts)
+        masses, means, variances = pool(self.angles, self.weights, first, starts)
         spreads = np.sqrt(variances)
         return np.append(means - spreads, means + spreads), np.tile(masses / 2, 2)

@@ -30,7 +30,7 @@ _NEIGHBOURS, _CUBIC = (-2, -1, 1, 2), (0, 2 / 3, -1 / 6, 0)
 _TOWER = 3
 _SAME = 1e-12  # radians
 _STRAY_SPLITS = 1e-5  # so small a share of near pairs is chance
-_ANGLES_AT_ONCE, _MOST_RUNS = 2**15, 2**17
+_ANGLES_AT_ONCE, _MOST_RUNS = 2**15, 2**15
 # Just off a half, so that values midway between two cells all go the same way.
 _HALF = 0.499
 

@@ -239,7 +239,11 @@ class LogSplineDensity(FittedLogSpline):
             len(self._prior[0]) * width,
             "use fewer knots.",
         )
+        self._sample_posterior()
+        total = float(self._counts.sum())
+        self.log_likelihood_ = total * self.score(X, None, sample_weight)
 
+    def _sample_posterior(self) -> None:
         problem, rng = self._problem(), as_generator(self.random_state)
         self._seed = int(rng.integers(2**32))
         starts = [problem.start(rng) for _ in range(self.n_chains)]
@@ -254,7 +258,6 @@ class LogSplineDensity(FittedLogSpline):
         if isinstance(problem.data, CircleData) and not self._takes_vectors:
             step = problem.data.step * self._period / TWO_PI
             _diagnosis.warn_of_comb(self.modes_, step)
-        self.log_likelihood_ = problem.total * self.score(X, None, sample_weight)
 
     def _keep(self, problem: SplineProblem, chains: FloatArray) -> Diagnostics:
         self._store(problem, chains.reshape(self.n_chains * self.n_draws, -1))

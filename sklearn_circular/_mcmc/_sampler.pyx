@@ -81,7 +81,8 @@ cdef class Sampler(Walker):
         self.before = np.zeros_like(self.x)
         self.plan = np.array(plan, dtype=np.intc)
         self.axes, self.leaps = axes, leaps
-        self.trajectory = Trajectory(self, axes)
+        # These point back here, and so keep a target's memory until cycles are collected.
+        self.trajectory = Trajectory(self, axes) if NO_U_TURN in plan else None
         self.langevin = Langevin(self) if LANGEVIN in plan else None
         self.step = self.first_step = step
         self.tally = np.zeros((ALONG_AXIS + 1, 3))

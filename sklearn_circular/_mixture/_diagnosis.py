@@ -98,8 +98,11 @@ def _warn_of_favoured_values(
 
 def _is_unresolved(fit: Fit, model: Model, sample: Sample) -> BoolArray:
     assert sample.reaches is not None
-    distances = np.abs(wrap(sample.angles - fit.table[:, [ANCHOR_COLUMN]]))
-    lengths = 2 * sample.reaches[(distances - sample.reaches).argmin(axis=1)]
+    anchors = wrap(fit.table[:, [ANCHOR_COLUMN]])
+    beside = (np.searchsorted(sample.angles, anchors) + np.array([-1, 0])) % len(sample)
+    reaches = sample.reaches[beside]
+    nearer = (np.abs(wrap(sample.angles[beside] - anchors)) - reaches).argmin(axis=1)
+    lengths = 2 * reaches[np.arange(len(anchors)), nearer]
     stds = circular_stds(model.forms, fit.table)
     return model.can_narrow & (stds < _UNRESOLVED * np.minimum(lengths, 1))
 

@@ -110,8 +110,8 @@ class Density:
         labels = rng.choice(len(self.weights), size=size, p=self.weights)
         angles = np.empty(size)
         for label, peak in enumerate(self.peaks):
-            chosen = np.flatnonzero(labels == label)
-            angles[chosen] = self.anchors[label] + peak.draw(len(chosen), rng)
+            is_chosen = labels == label
+            angles[is_chosen] = peak.draw(is_chosen.sum(), rng) + self.anchors[label]
         return angles, labels
 
     def nodes(self, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from sklearn_circular._angles import TWO_PI
 from sklearn_circular._bayes._estimator import BayesianMixture
 from sklearn_circular._bootstrap._replicates import Study, keep_successes
 from sklearn_circular._bootstrap._resampling import RowResampler, number_groups
@@ -168,7 +169,7 @@ def _resampler(pooled: Problem, is_member: np.ndarray, label: object) -> RowResa
             f"{pooled.model.n_parameters} parameters. Leave it out, or merge groups."
         )
     return RowResampler(
-        AngleTally(pooled.radians[is_member], weights, pooled.recording)
+        AngleTally(pooled.radians[is_member], TWO_PI, weights, pooled.recording)
     )
 
 
@@ -176,7 +177,7 @@ def _fit_group(
     pooled: Problem, resampler: RowResampler, simulation: Simulation
 ) -> tuple[BaseMixture, tuple[float, float]]:
     """Fit a group; return its gains over the pooled fit: best, and by following it."""
-    sample, seed = resampler.sample, int(simulation.rng.integers(2**32))
+    sample, seed = resampler.tally.sample, int(simulation.rng.integers(2**32))
     refitter = Refitter(pooled.estimator, pooled.sample)
     followed = refitter.refit(sample)
     searched = refitter.search(sample, seed)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_circular import _kernels
+from sklearn_circular._angles import TWO_PI
 from sklearn_circular._bootstrap._resampling import ParametricResampler
 from sklearn_circular._bootstrap._tallies import AngleTally
 from sklearn_circular._checks import InvalidTypeError
@@ -99,5 +100,5 @@ class Problem(Events):
 
     def simulator(self) -> ParametricResampler:
         """Return a source of samples like this one, drawn from the fit."""
-        tally = AngleTally(self.radians, self.rows.weights, self.recording)
+        tally = AngleTally(self.radians, TWO_PI, self.rows.weights, self.recording)
         return ParametricResampler(tally, self.estimator.distribution_)
