@@ -1,7 +1,7 @@
 /* One pass over the points: a mixture's log-likelihood and its derivatives. */
 
-/* One component's share of a block. Row WEIGHT holds its weighted log-density,
- * and later its memberships; the others hold the gradient of its kernel. */
+/* One component's share of a block. Row WEIGHT holds its kernel, and later what
+ * gives its memberships: see combine. The others hold the kernel's gradient. */
 typedef double Sheet[ROW][BLOCK];
 
 /* What does not vary between points: the log of weight over normaliser at
@@ -13,9 +13,8 @@ INLINE int row_length(const Mixture *mixture, int k)
     return SHAPE + n_shape(component_of(mixture, k));
 }
 
-static void fill_sheet(const Mixture *mixture, int k, double log_scale,
-                       const Points *points, ptrdiff_t start, int with_gradient,
-                       Sheet sheet)
+static void fill_sheet(const Mixture *mixture, int k, const Points *points,
+                       ptrdiff_t start, int with_gradient, Sheet sheet)
 {
     const Component c = component_of(mixture, k);
     const int n = block_length(start, points->size);
@@ -32,18 +31,18 @@ static void fill_sheet(const Mixture *mixture, int k, double log_scale,
     else
         family_of(c)->kernel(c, n, offsets, points->blur ? points->blur + start : NULL,
                              sheet[WEIGHT], gradient);
-    for (int i = 0; i < n; i++)
-        sheet[WEIGHT][i] += log_scale;
 }
 
-/* Sum the components in log space, and leave the memberships in the sheets. */
-static void combine(int n_components, int n, int with_memberships,
-                    Sheet *restrict sheets, double *restrict log_density)
+/* Sum the components in log space. The sheets times the factors are then the
+ * memberships: most passes need only sums of those, and save the products. */
+static void combine(int n_components, int n, Constants *constants,
+                    Sheet *restrict sheets, double *restrict log_density,
+                    double *restrict factors)
 {
     double total[BLOCK], rests[BLOCK], octaves[BLOCK];
 
     for (int i = 0; i < n; i++) {
-        log_density[i] = sheets[0][WEIGHT][i];
+        log_density[i] = sheets[0][WEIGHT][i] + constants[0][WEIGHT];
         total[i] = 0;
     }
     if (n_components == 1) {
@@ -51,12 +50,17 @@ static void combine(int n_components, int n, int with_memberships,
             sheets[0][WEIGHT][i] = 1;
         return;
     }
-    for (int k = 1; k < n_components; k++)
+    for (int k = 1; k < n_components; k++) {
+        const double log_scale = constants[k][WEIGHT];
         for (int i = 0; i < n; i++)
-            log_density[i] = larger(log_density[i], sheets[k][WEIGHT][i]);
+            log_density[i] = larger(log_density[i], sheets[k][WEIGHT][i] + log_scale);
+    }
     for (int k = 0; k < n_components; k++) {
-        for (int i = 0; i < n; i++)
-            rests[i] = exp_reduce(sheets[k][WEIGHT][i] - log_density[i], octaves + i);
+        const double log_scale = constants[k][WEIGHT];
+        for (int i = 0; i < n; i++) {
+            double drop = (sheets[k][WEIGHT][i] + log_scale) - log_density[i];
+            rests[i] = exp_reduce(drop, octaves + i);
+        }
         for (int i = 0; i < n; i++) {
             sheets[k][WEIGHT][i] = exp_finish(rests[i], octaves[i]);
             total[i] += sheets[k][WEIGHT][i];
@@ -64,39 +68,58 @@ static void combine(int n_components, int n, int with_memberships,
     }
     for (int i = 0; i < n; i++)
         log_density[i] += logarithm(total[i]);
-    if (!with_memberships)
-        return;
-    for (int i = 0; i < n; i++)
-        total[i] = 1 / total[i];
-    for (int k = 0; k < n_components; k++)
-        for (int i = 0; i < n; i++)
-            sheets[k][WEIGHT][i] *= total[i];
+    for (int i = 0; factors && i < n; i++)
+        factors[i] = 1 / total[i];
 }
 
 /* As combine, but with memberships that EM's expectation step has settled. */
-static void combine_as_given(int n_components, int n, const double *memberships,
-                             Sheet *restrict sheets, double *restrict log_density)
+static void combine_as_given(int n_components, int n, Constants *constants,
+                             const double *memberships, Sheet *restrict sheets,
+                             double *restrict log_density)
 {
     memset(log_density, 0, n * sizeof(double));
     for (int k = 0; k < n_components; k++)
         for (int i = 0; i < n; i++) {
             double membership = memberships[i * n_components + k];
-            log_density[i] += membership > 0 ? membership * sheets[k][WEIGHT][i] : 0;
+            double value = sheets[k][WEIGHT][i] + constants[k][WEIGHT];
+            log_density[i] += membership > 0 ? membership * value : 0;
             sheets[k][WEIGHT][i] = membership;
         }
+}
+
+/* Add the weighted sums of a sheet's first four rows, in one loop. */
+INLINE void add_four_sums(int n, const double *restrict weights, Sheet sheet, double *row)
+{
+    double a = 0, b = 0, c = 0, d = 0;
+#pragma omp simd reduction(+ : a, b, c, d)
+    for (int i = 0; i < n; i++) {
+        double share = weights[i] * sheet[WEIGHT][i];
+        a += share;
+        b += share * sheet[1][i];
+        c += share * sheet[2][i];
+        d += share * sheet[3][i];
+    }
+    row[0] += a, row[1] += b, row[2] += c, row[3] += d;
 }
 
 /* Add to the gradient by the weights' logs, the offsets and the bare kernels;
  * finish_gradient corrects all three once the points are done. */
 static void add_gradient(const Mixture *mixture, int n, const double *weights,
-                         Sheet *sheets, double *gradient)
+                         const double *factors, Sheet *sheets, double *gradient)
 {
-    double shares[BLOCK];
+    double scaled[BLOCK], shares[BLOCK];
+
+    for (int i = 0; i < n; i++)
+        scaled[i] = weights[i] * factors[i];
     for (int k = 0; k < mixture->n_components; k++) {
-        for (int i = 0; i < n; i++)
-            shares[i] = weights[i] * sheets[k][WEIGHT][i];
-        gradient[k * ROW + WEIGHT] += dot(n, weights, sheets[k][WEIGHT]);
-        for (int j = ANCHOR; j < row_length(mixture, k); j++)
+        const int length = row_length(mixture, k), done = length < 4 ? 1 : 4;
+        if (done == 4)
+            add_four_sums(n, scaled, sheets[k], gradient + k * ROW);
+        else
+            gradient[k * ROW + WEIGHT] += dot(n, scaled, sheets[k][WEIGHT]);
+        for (int i = 0; done < length && i < n; i++)
+            shares[i] = scaled[i] * sheets[k][WEIGHT][i];
+        for (int j = done; j < length; j++)
             gradient[k * ROW + j] += dot(n, shares, sheets[k][j]);
     }
 }
@@ -122,26 +145,26 @@ static void finish_gradient(const Mixture *mixture, Constants *constants,
 /* Turn the sheets into scores and add their outer products. With given
  * memberships, components do not interact, and each has a block of its own. */
 static void add_information(const Mixture *mixture, Constants *constants, int n,
-                            const double *weights, int are_given, Sheet *sheets,
-                            double *information)
+                            const double *weights, const double *factors, int are_given,
+                            Sheet *sheets, double *information)
 {
     const size_t stride = (size_t)mixture->n_components * ROW;
-    double roots[BLOCK], factors[BLOCK];
+    double roots[BLOCK], scales[BLOCK];
 
     for (int i = 0; i < n; i++)
         roots[i] = sqrt(weights[i]);
     for (int k = 0; k < mixture->n_components; k++) {
         double by_weight = inverse_weight(mixture, k);
         for (int i = 0; i < n; i++) {
-            double membership = sheets[k][WEIGHT][i];
-            factors[i] = roots[i] * (are_given ? sqrt(membership) : membership);
-            sheets[k][WEIGHT][i] = factors[i] * by_weight;
-            sheets[k][ANCHOR][i] *= -factors[i];
+            double membership = sheets[k][WEIGHT][i] * factors[i];
+            scales[i] = roots[i] * (are_given ? sqrt(membership) : membership);
+            sheets[k][WEIGHT][i] = scales[i] * by_weight;
+            sheets[k][ANCHOR][i] *= -scales[i];
         }
         for (int j = SHAPE; j < row_length(mixture, k); j++) {
             double mean = constants[k][j];
             for (int i = 0; i < n; i++)
-                sheets[k][j][i] = factors[i] * (sheets[k][j][i] - mean);
+                sheets[k][j][i] = scales[i] * (sheets[k][j][i] - mean);
         }
     }
     for (int k = 0; k < mixture->n_components; k++)
@@ -165,10 +188,10 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
     const size_t padding = (0 - (uintptr_t)workspace) % 64 / sizeof(double);
     Sheet *sheets = (Sheet *)(workspace + padding);
     Constants *constants = (Constants *)(sheets + n_components);
-    double ones[BLOCK], log_density[BLOCK], total = 0, lost = 0;
+    double ones[BLOCK], factors[BLOCK], log_density[BLOCK], total = 0, lost = 0;
 
     for (int i = 0; i < BLOCK; i++)
-        ones[i] = 1;
+        ones[i] = factors[i] = 1;
     for (int k = 0; k < n_components; k++) {
         const Component c = component_of(mixture, k);
         double *slopes = out->gradient ? constants[k] + SHAPE : NULL;
@@ -187,15 +210,14 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
         const double *weights = points->weights ? points->weights + start : ones;
 
         for (int k = 0; k < n_components; k++)
-            fill_sheet(mixture, k, constants[k][WEIGHT], points, start,
-                       out->gradient != NULL, sheets[k]);
+            fill_sheet(mixture, k, points, start, out->gradient != NULL, sheets[k]);
         if (points->memberships)
-            combine_as_given(n_components, n,
+            combine_as_given(n_components, n, constants,
                              points->memberships + start * n_components, sheets,
                              log_density);
         else
-            combine(n_components, n, out->gradient || out->memberships, sheets,
-                    log_density);
+            combine(n_components, n, constants, sheets, log_density,
+                    out->gradient || out->memberships ? factors : NULL);
 
         /* Compensated, since a line search compares sums that nearly agree. */
         double term = dot(n, weights, log_density) - lost, sum = total + term;
@@ -206,12 +228,13 @@ static double log_likelihood(const Mixture *mixture, const Points *points,
             memcpy(out->log_density + start, log_density, n * sizeof(double));
         for (int k = 0; out->memberships && k < n_components; k++)
             for (int i = 0; i < n; i++)
-                out->memberships[(start + i) * n_components + k] = sheets[k][WEIGHT][i];
+                out->memberships[(start + i) * n_components + k] =
+                    sheets[k][WEIGHT][i] * factors[i];
         if (out->gradient)
-            add_gradient(mixture, n, weights, sheets, out->gradient);
+            add_gradient(mixture, n, weights, factors, sheets, out->gradient);
         if (out->information)
-            add_information(mixture, constants, n, weights, points->memberships != NULL,
-                            sheets, out->information);
+            add_information(mixture, constants, n, weights, factors,
+                            points->memberships != NULL, sheets, out->information);
     }
     if (out->gradient)
         finish_gradient(mixture, constants, out->gradient);

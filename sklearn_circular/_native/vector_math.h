@@ -7,6 +7,7 @@
 #define PI 3.141592653589793
 #define TWO_PI 6.283185307179586
 #define ROUNDER 6755399441055744.0 /* 1.5 * 2^52 */
+#define LN2 0.6931471805599453
 #define LN2_HIGH 0.6931471803691238
 #define LN2_LOW 1.9082149292705877e-10
 
@@ -44,6 +45,17 @@ INLINE double polynomial10(const double c[10], double x)
     return (c[0] + c[1] * x) + (low + high * x4) * x2;
 }
 
+/* Horner's scheme on the even and the odd terms: as few products, in two chains. */
+INLINE double polynomial(const double *c, int n_terms, double x)
+{
+    double x2 = x * x, top = c[n_terms - 1], next = c[n_terms - 2];
+    for (int j = n_terms - 3; j >= 1; j -= 2) {
+        top = top * x2 + c[j];
+        next = next * x2 + c[j - 1];
+    }
+    return n_terms % 2 ? (top * x2 + c[0]) + next * x : top * x + next;
+}
+
 /* (1 - cos t) / t^2, given t^2, for |t| <= 1.01 pi. */
 INLINE double versine_ratio(double square)
 {
@@ -70,6 +82,25 @@ INLINE double versine(double t) { return t * t * versine_ratio(t * t); }
 INLINE double sine_deficit(double t) { return t * t * t * sine_deficit_ratio(t * t); }
 INLINE double sine(double t) { return t - sine_deficit(t); }
 
+/* sin(pi x / 2) / x and cos(pi x / 2), given x^2 <= 1. */
+INLINE double quarter_sine_ratio(double square)
+{
+    static const double c[9] = {
+        1.5707963267948966, -0.6459640975062462, 0.07969262624616565,
+        -0.004681754135304255, 0.0001604411847130916, -3.5988430204672576e-06,
+        5.6921364280986254e-08, -6.684416831856085e-10, 5.87297574479995e-12};
+    return polynomial(c, 9, square);
+}
+
+INLINE double quarter_cosine(double square)
+{
+    static const double c[9] = {
+        1.0, -1.233700550136169, 0.25366950790103104, -0.02086348076317886,
+        0.0009192602739434877, -2.5202039782228713e-05, 4.7108307433635577e-07,
+        -6.382235924529259e-09, 6.3317327178079e-11};
+    return polynomial(c, 9, square);
+}
+
 /* pi - t, with full relative precision: PI itself falls a little short. */
 INLINE double rest_to_pi(double t) { return (PI - t) + 1.2246467991473532e-16; }
 
@@ -84,6 +115,12 @@ INLINE double exp_reduce(double x, double *shifted)
     return (x - octaves * LN2_HIGH) - octaves * LN2_LOW;
 }
 
+INLINE double add_octaves(double mantissa, double shifted)
+{
+    double result = from_bits(bits_of(mantissa) + (bits_of(shifted) << 52));
+    return shifted < ROUNDER - 432 ? 0.0 : result;
+}
+
 INLINE double exp_finish(double r, double shifted)
 {
     static const double c[10] = {
@@ -91,9 +128,7 @@ INLINE double exp_finish(double r, double shifted)
         0.008333333333330039, 0.0013888888917367081, 0.00019841269863171557,
         2.4801521057868204e-05, 2.7557268276905696e-06, 2.7620201591031547e-07,
         2.5100472505694996e-08};
-    double mantissa = 1 + (r + r * r * polynomial10(c, r));
-    double result = from_bits(bits_of(mantissa) + (bits_of(shifted) << 52));
-    return shifted < ROUNDER - 432 ? 0.0 : result;
+    return add_octaves(1 + (r + r * r * polynomial10(c, r)), shifted);
 }
 
 /* exp x for x < 700. Zero below about -300, so that products of two results never
@@ -130,6 +165,28 @@ INLINE double logarithm(double x)
 {
     double octaves, s = log_reduce(x, &octaves);
     return log_finish(s, octaves);
+}
+
+/* In base 2, which needs no products to reduce the range. The limits are the same. */
+INLINE double binary_exponential(double x)
+{
+    static const double c[11] = {
+        0.6931471805599453, 0.24022650695910097, 0.0555041086648216,
+        0.009618129107606888, 0.0013333558146416936, 0.0001540353044173605,
+        1.525273382983612e-05, 1.321544258792169e-06, 1.0178062445845774e-07,
+        7.072585949269223e-09, 4.4549605981865186e-10};
+    double shifted = x + ROUNDER, r = x - (shifted - ROUNDER);
+    return add_octaves(1 + r * polynomial(c, 11, r), shifted);
+}
+
+INLINE double binary_logarithm(double x)
+{
+    static const double c[8] = {
+        2.8853900817779268, 0.9617966939259898, 0.577078016345514, 0.4121985858422942,
+        0.3205985347650481, 0.26233436060329546, 0.22091286734180157,
+        0.21366122502798326};
+    double octaves, s = log_reduce(x, &octaves);
+    return octaves + s * polynomial(c, 8, s * s);
 }
 
 /* log(1 + x), given the sum too, which the caller may know better when it is small. */

@@ -9,17 +9,19 @@ INLINE double power_exponent(double peakedness)
     return (1 - POWER_MATCH * peakedness) / (1 + POWER_MATCH * peakedness);
 }
 
-/* The kernel needs only t^2, which takes no root, absolute value or sign. A blurred
- * point gets its mean square distance, as in fold. */
+/* The kernel needs only (t / pi)^2, which takes no root, absolute value or sign, and
+ * the sine and cosine of t / 2. A blurred point gets its mean square distance, as in
+ * fold. */
 static void power_kernel(Component c, int n, const double *restrict offsets,
                          const double *restrict blur, double *restrict values,
                          double (*restrict gradient)[BLOCK])
 {
     const double concentration = c.shape[0], exponent = power_exponent(c.shape[1]);
     const double denominator = 1 + POWER_MATCH * c.shape[1];
-    const double pull = concentration * exponent * (1 / (PI * PI));
-    const double push = concentration * POWER_MATCH / (denominator * denominator);
-    double shrunk[BLOCK], shares[BLOCK], logs[BLOCK], octaves[BLOCK], squares[BLOCK];
+    const double pull = concentration * exponent * (2 / PI);
+    const double push =
+        concentration * (2 * PI * LN2 * POWER_MATCH) / (denominator * denominator);
+    double shrunk[BLOCK], shares[BLOCK], logs[BLOCK], squares[BLOCK];
     const double *restrict halves = blur ? shrunk : offsets; /* of the square's slope */
 
     if (blur)
@@ -31,25 +33,24 @@ static void power_kernel(Component c, int n, const double *restrict offsets,
         for (int i = 0; i < n; i++)
             shares[i] = offsets[i] * offsets[i] * (1 / (PI * PI)) + 1e-307;
     for (int i = 0; i < n; i++)
-        logs[i] = log_reduce(shares[i], octaves + i);
+        logs[i] = binary_logarithm(shares[i]);
     for (int i = 0; i < n; i++)
-        logs[i] = log_finish(logs[i], octaves[i]);
-    for (int i = 0; i < n; i++)
-        squares[i] = exp_reduce(exponent * logs[i], octaves + i);
-    for (int i = 0; i < n; i++)
-        squares[i] = PI * PI * exp_finish(squares[i], octaves[i]);
+        squares[i] = binary_exponential(exponent * logs[i]);
     if (!gradient) {
-        for (int i = 0; i < n; i++)
-            values[i] = -concentration * squares[i] * versine_ratio(squares[i]);
+        for (int i = 0; i < n; i++) {
+            double ratio = quarter_sine_ratio(squares[i]);
+            values[i] = concentration * (-2 * (squares[i] * ratio) * ratio);
+        }
         return;
     }
     for (int i = 0; i < n; i++) {
-        double z = squares[i], rise = -z * versine_ratio(z);
-        double t_sine = z - z * z * sine_deficit_ratio(z);
+        double ratio = quarter_sine_ratio(squares[i]), scaled = squares[i] * ratio;
+        double rise = -2 * scaled * ratio;
+        double slope = scaled * quarter_cosine(squares[i]); /* t sin t / 2 pi */
         values[i] = concentration * rise;
-        gradient[0][i] = -pull * t_sine * (halves[i] / shares[i]);
+        gradient[0][i] = -pull * slope * (halves[i] / shares[i]);
         gradient[1][i] = rise;
-        gradient[2][i] = push * t_sine * logs[i];
+        gradient[2][i] = push * slope * logs[i];
     }
 }
 
