@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from benchmarks import jobs
+from joblib import Parallel, delayed
 from pycircstat2.distributions import inverse_batschelet
 from scipy import stats
 from timing import (
@@ -136,9 +137,16 @@ def kernel():
 def two_workers():
     X = jobs.adults()
     adults_bootstrap(2).fit(X)  # starts the workers
-    pairs = [[timed(adults_bootstrap(n).fit, X)[0] for n in (2, 1)] for _ in range(7)]
-    times = np.median(pairs, axis=0)
-    return Row("Bootstrap, n_jobs=2 against n_jobs=1", *times, 1.7)
+
+    def two_at_once(X):
+        """Run two whole bootstraps, to see what the second core is worth at best."""
+        return Parallel(2)(delayed(adults_bootstrap().fit)(X) for _ in range(2))
+
+    fits = adults_bootstrap(2).fit, adults_bootstrap(1).fit, two_at_once
+    rounds = [[timed(fit, X)[0] for fit in fits] for _ in range(9)]
+    shared, alone, apart = np.median(rounds, axis=0)
+    note = f"(two separate fits at once gain {2 * alone / apart:.2f})"
+    return Row("Bootstrap, n_jobs=2 against n_jobs=1", shared, alone, 1.7, note)
 
 
 JOBS = (

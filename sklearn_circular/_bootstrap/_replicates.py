@@ -1,7 +1,7 @@
 """Running many refits, in parallel, and collecting what they estimate."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self
@@ -19,7 +19,7 @@ from sklearn_circular._warnings import warn
 from sklearn_circular._wrapper import AnyMixture
 
 STATISTIC_KEY = "statistic"
-_LARGEST_BATCH = 50
+_LARGEST_BATCH = 100
 
 Statistic = Callable[[Any], Any]
 
@@ -37,6 +37,18 @@ class Replicate:
         """Report a refit that did not reach a maximum."""
         return cls(failure="did not converge (raise the estimator's max_iter)")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Workers send lists several times as fast as small arrays.
+        lists = {key: values.tolist() for key, values in self.values.items()}
+        return _from_lists, (lists, self.is_at_limit, self.failure)
+
+
+def _from_lists(
+    lists: dict[str, Any], is_at_limit: bool, failure: str | None
+) -> Replicate:
+    values = {key: np.array(numbers) for key, numbers in lists.items()}
+    return Replicate(values, is_at_limit, failure)
+
 
 def _configured(
     run: Callable[[Sequence[int]], list[Replicate]],
@@ -49,6 +61,15 @@ def _configured(
         return run(seeds)
 
 
+def _batches(seeds: Sequence[int], n_workers: int) -> Iterator[Sequence[int]]:
+    """Yield ever smaller batches, so that all workers finish at about the same time."""
+    start, least = 0, min(1 + len(seeds) // (64 * n_workers), _LARGEST_BATCH)
+    while rest := max(len(seeds) - start, 0):
+        size = int(np.clip(rest / (3 * n_workers), least, _LARGEST_BATCH))
+        yield seeds[start : start + size]
+        start += size
+
+
 def run_batches(
     run: Callable[[Sequence[int]], list[Replicate]],
     seeds: Sequence[int],
@@ -56,7 +77,6 @@ def run_batches(
     bar: tqdm,
 ) -> list[Replicate]:
     """Share the seeds out among workers, and collect one replicate for each."""
-    size = int(np.clip(len(seeds) / (4 * effective_n_jobs(n_jobs)), 1, _LARGEST_BATCH))
     # Not every backend can hand results over one by one, so ask only if need be.
     kind = "list" if bar.disable else "generator"
     # joblib would merge these batches, and the last would leave other workers idle.
@@ -65,8 +85,8 @@ def run_batches(
     config = get_config()
     with sent_once(run, n_jobs) as shared:
         for batch in parallel(
-            delayed(_configured)(shared, seeds[start : start + size], config)
-            for start in range(0, len(seeds), size)
+            delayed(_configured)(shared, some, config)
+            for some in _batches(seeds, effective_n_jobs(n_jobs))
         ):
             replicates += batch
             bar.update(len(batch))
