@@ -30,6 +30,7 @@ from sklearn_circular._typing import BoolArray, FloatArray
 # The fewest cells of the stand-in that leads a large sample most of the way.
 _CELLS_PER_COMPONENT = 128
 _FINISHING_STEPS, _FINISHING_REACH = 25, 32
+_FINISHING_LAPS = 9, 4, 4, 4, 4
 _ROUNDING_A_POINT = 1e-30  # of the expected gain, which is a square of the gradient
 # A peak can turn sharp on the way, and then slows the climb until it is pinned.
 _ITERATIONS_PER_ROUND = 80
@@ -197,10 +198,12 @@ class LocalSearch:
         peaks = np.searchsorted(sample.angles, wrap(fit.table[:, ANCHOR_COLUMN]))
         stand_in = sample if is_slow else sample.focused(peaks, _FINISHING_REACH)
         # Most digits, and the curvature that finds the rest, come cheaper there.
+        tol = max(self.tol**3, _ROUNDING_A_POINT * len(sample))
         if 4 * len(stand_in) < len(sample):
             self._solve(self._climber, stand_in, x, held, self.tol**2.5, n_steps)
-        tol = max(self.tol**3, _ROUNDING_A_POINT * len(sample))
-        ascent = self._solve(self._climber, sample, x, held, tol, n_steps)
+            ascent = self._climb_while_it_pays(sample, x, held, tol)
+        else:
+            ascent = self._solve(self._climber, sample, x, held, tol, n_steps)
         finished = self._report(x, held, ascent)
         # Cut short, it may be between two updates of the penalty on widths.
         is_allowed = (finished.widths >= self.min_width)[self.model.can_narrow].all()
@@ -210,6 +213,18 @@ class LocalSearch:
         return replace(
             finished, converged=True, n_iter=fit.n_iter, is_at_limit=is_at_limit
         )
+
+    def _climb_while_it_pays(
+        self, sample: Sample, x: FloatArray, held: BoolArray, tol: float
+    ) -> Ascent:
+        """Finish in laps, lest a sharp peak dither about a data point to the end."""
+        value = -np.inf
+        for lap in _FINISHING_LAPS:
+            last, ascent = value, self._solve(self._climber, sample, x, held, tol, lap)
+            outcome, _, value = ascent
+            if outcome != Outcome.OUT_OF_ITERATIONS or value < last + self.tol / 1000:
+                break
+        return ascent
 
     def guide_for(self, sample: Sample) -> Sample:
         """Return the smoothed sample that leads an ascent past the cusps."""
