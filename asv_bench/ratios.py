@@ -4,6 +4,7 @@ Set SACCADES_CSV to a file with a column ``direction_deg`` to time real saccades
 some of the functions in JOBS as arguments to run only those.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from joblib import Parallel, delayed
 from pycircstat2.distributions import inverse_batschelet
 from scipy import stats
 from timing import (
+    in_turns,
     median_seconds,
     peer_mixture,
     peer_on_adults,
@@ -45,7 +47,12 @@ class Row(NamedTuple):
         times = map(with_unit, (self.seconds, self.peer_seconds))
         verdict = "met" if ratio >= self.target else "MISSED"
         return LINE.format(
-            self.job, *times, f"{ratio:.1f}", self.target, verdict, self.note
+            self.job,
+            *times,
+            f"{ratio:.{2 if ratio < 10 else 0}f}",
+            self.target,
+            verdict,
+            self.note,
         )
 
 
@@ -57,15 +64,17 @@ def with_unit(seconds):
 
 def default_fit():
     X, source = jobs.saccades()
-    models = (
+    models = [
         PowerBatscheletMixture(4, period=360, random_state=s) for s in range(N_SEEDS)
+    ]
+    times = []
+    peer_seconds, peer_value = peer_mixture(
+        X, lambda: times.extend(timed(model.fit, X)[0] for model in models)
     )
-    runs = [timed(model.fit, X) for model in models]
-    values = [per_radian(model, X) for _, model in runs]
-    peer_seconds, peer_value = peer_mixture(X)
+    values = [per_radian(model, X) for model in models]
     return Row(
         f"Default fit, K = 4, {len(X):,} {source} saccades",
-        np.median([seconds for seconds, _ in runs]),
+        np.median(times),
         peer_seconds,
         60,
         f"{min(values):.2f} to {max(values):.2f}; peer {peer_value:.2f}",
@@ -94,8 +103,9 @@ def million_rows():
 
 def scoring():
     X, model = million_rows()
-    seconds = median_seconds(model.score_samples, X)
-    peer_seconds = median_seconds(stats.vonmises.logpdf, X, 2, 1)
+    seconds, peer_seconds = in_turns(
+        partial(model.score_samples, X), partial(stats.vonmises.logpdf, X, 2, 1)
+    )
     return Row("score_samples, K = 4, 1,000,000 rows", seconds, peer_seconds, 3)
 
 
@@ -129,9 +139,11 @@ def kernel():
     X, model = million_rows()
     angles, density = X[:, 0], model.distribution_._density
     arguments = density.forms, density.table, angles
-    seconds = median_seconds(_kernels.log_likelihood_gradient, *arguments)
+    seconds, peer_seconds = in_turns(
+        partial(_kernels.log_likelihood_gradient, *arguments), partial(np.cos, angles)
+    )
     job = "Value and gradient, a point and component"
-    return Row(job, seconds / (4 * len(X)), median_seconds(np.cos, angles) / len(X), 3)
+    return Row(job, seconds / (4 * len(X)), peer_seconds / len(X), 3)
 
 
 def two_workers():
@@ -143,8 +155,7 @@ def two_workers():
         return Parallel(2)(delayed(adults_bootstrap().fit)(X) for _ in range(2))
 
     fits = adults_bootstrap(2).fit, adults_bootstrap(1).fit, two_at_once
-    rounds = [[timed(fit, X)[0] for fit in fits] for _ in range(9)]
-    shared, alone, apart = np.median(rounds, axis=0)
+    shared, alone, apart = in_turns(*(partial(fit, X) for fit in fits), rounds=9)
     note = f"(two separate fits at once gain {2 * alone / apart:.2f})"
     return Row("Bootstrap, n_jobs=2 against n_jobs=1", shared, alone, 1.7, note)
 

@@ -26,18 +26,28 @@ def median_seconds(function, *arguments, repeats=9):
     return np.median([timed(function, *arguments)[0] for _ in range(repeats)])
 
 
+def in_turns(*calls, rounds=15):
+    """Return the median seconds of calls that alternate, and so meet the same load."""
+    return np.median(
+        [[timed(call)[0] for call in calls] for _ in range(rounds)], axis=0
+    )
+
+
 def per_radian(model, X):
     """Return the log-likelihood of a fit to degrees, as if to radians."""
     return model.log_likelihood_ + len(X) * np.log(180 / np.pi)
 
 
-def peer_mixture(X):
+def peer_mixture(X, in_between=lambda: None):
     """Return MovM's median time on degrees, and its best log-likelihood per radian."""
     models = [MovM(n_clusters=4, random_seed=seed) for seed in range(N_PEER_SEEDS)]
-    seconds = np.median([timed(model.fit, X)[0] for model in models])
+    times = []
+    for model in models:
+        in_between()
+        times.append(timed(model.fit, X)[0])
     radians = np.radians(X)[:, None]
     densities = (stats.vonmises.pdf(radians, m.kappa_, m.m_) @ m.p_ for m in models)
-    return seconds, max(np.log(density).sum() for density in densities)
+    return np.median(times), max(np.log(density).sum() for density in densities)
 
 
 @cache

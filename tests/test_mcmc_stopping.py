@@ -38,45 +38,51 @@ class Review:
 
 def test_good_draws_are_reviewed_and_kept(rng):
     draws, review = chains([2, 2], rng), Review()
-    assert StoppingRule(FirstEntry(), 64, review).further_runs(draws, 1) == 0
+    assert StoppingRule(FirstEntry(), 64, 128, review).further_runs(draws, 1) == 0
     assert len(review.seen) == 1
     assert review.seen[0] is draws
 
 
 @pytest.mark.parametrize(("n_runs", "further"), [(1, 1), (8, 3), (60, 4)])
 def test_slow_chains_go_on_in_growing_steps_without_a_review(n_runs, further, rng):
-    rule = StoppingRule(FirstEntry(), 64, review := Review())
+    rule = StoppingRule(FirstEntry(), 64, 128, review := Review())
     assert rule.further_runs(chains([15, 2], rng), n_runs) == further
     assert not review.seen
 
 
 def test_the_review_finds_what_the_invariants_miss(rng):
     draws = chains([2, 30], rng)
-    assert StoppingRule(FirstEntry(), 64, None).further_runs(draws, 1) == 0
-    assert StoppingRule(FirstEntry(), 64, Review()).further_runs(draws, 1) == 1
+    assert StoppingRule(FirstEntry(), 64, 128, None).further_runs(draws, 1) == 0
+    assert StoppingRule(FirstEntry(), 64, 128, Review()).further_runs(draws, 1) == 1
 
 
 def test_chains_that_are_only_short_do_not_go_on(rng):
     draws = chains([1, 1], rng, n_draws=50)
-    assert StoppingRule(FirstEntry(), 64, Review()).further_runs(draws, 1) == 0
+    assert StoppingRule(FirstEntry(), 64, 128, Review()).further_runs(draws, 1) == 0
 
 
 def test_the_last_draws_are_reviewed_however_slow(rng):
-    rule = StoppingRule(FirstEntry(), 64, review := Review())
-    assert rule.further_runs(chains([15, 2], rng), 64) == 0
+    rule = StoppingRule(FirstEntry(), 64, 128, review := Review())
+    assert rule.further_runs(chains([15, 2], rng), 128) == 0
     assert len(review.seen) == 1
+
+
+@pytest.mark.parametrize(("time", "further"), [(11, 17), (60, 0)])
+def test_only_chains_within_reach_pass_the_usual_limit(time, further, rng):
+    rule = StoppingRule(FirstEntry(), 64, 128, Review())
+    assert rule.further_runs(chains([time, 2], rng), 64) == further
 
 
 def test_stuck_chains_give_up_after_a_trial(rng):
     draws = chains([2, 2], rng) + 100 * np.arange(4)[:, None, None]
-    rule = StoppingRule(FirstEntry(), 64, review := Review())
+    rule = StoppingRule(FirstEntry(), 64, 128, review := Review())
     assert rule.further_runs(draws, 7) > 0
     assert rule.further_runs(draws, 8) == 0
     assert len(review.seen) == 1
 
 
 def test_runs_are_limited_by_iterations_work_and_memory():
-    assert count_most_runs(4, 1.0, 1000) == 16
-    assert count_most_runs(1, MOST_WORK / 5, 1000) == 5
-    assert count_most_runs(1, 1.0, 2**25) == 3
-    assert count_most_runs(1, 10 * MOST_WORK, 1000) == 1
+    assert count_most_runs(4, 1.0, 1000) == (16, 32)
+    assert count_most_runs(1, MOST_WORK / 5, 1000) == (5, 10)
+    assert count_most_runs(1, 1.0, 2**25) == (3, 3)
+    assert count_most_runs(1, 10 * MOST_WORK, 1000) == (1, 2)

@@ -224,7 +224,7 @@ def run_chains(
         run, last = _gather(rounds, n_draws), rounds[-1]
         work = float(np.mean([stretch.work for stretch in last]))
         most = count_most_runs(last[0].chain.tuning.repeats, work, run.states.size)
-        rule, n_runs = StoppingRule(problem, most if is_tuned else 1, review), 1
+        rule, n_runs = StoppingRule(problem, *(most if is_tuned else (1, 1)), review), 1
         while further := rule.further_runs(run.states, n_runs):
             n_runs += further
             bar.total = len(chains) * (n_warmup + n_runs * n_draws)

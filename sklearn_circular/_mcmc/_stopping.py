@@ -27,10 +27,11 @@ _HOPELESS_SHARE, _TRIAL_SHARE = 1 / 4, 1 / 8
 Review = Callable[[FloatArray], Diagnostics]
 
 
-def count_most_runs(repeats: int, work: float, n_values: int) -> int:
-    """Return how often chains may run, given a draw's iterations and cost."""
-    affordable = round(min(_MOST_ITERATIONS_A_DRAW / repeats, MOST_WORK / work))
-    return max(min(affordable, 1 + _MOST_SPARE_VALUES // n_values), 1)
+def count_most_runs(repeats: int, work: float, n_values: int) -> tuple[int, int]:
+    """Return how often chains may run as a rule, and if they have nearly converged."""
+    affordable = max(round(min(_MOST_ITERATIONS_A_DRAW / repeats, MOST_WORK / work)), 1)
+    room = 1 + _MOST_SPARE_VALUES // n_values
+    return min(affordable, room), min(2 * affordable, room)
 
 
 @dataclass(frozen=True)
@@ -39,27 +40,32 @@ class StoppingRule:
 
     problem: Problem
     most_runs: int
+    utmost_runs: int  # for chains that the review finds within reach of converging
     review: Review | None
 
     def further_runs(self, chains: FloatArray, n_runs: int) -> int:
         """Return how many runs to add to those that were thinned to these draws."""
         # The steps grow, since every look at the draws has its cost.
-        further = min(1 + n_runs // 4, self.most_runs - n_runs)
+        step = 1 + n_runs // 4
         n_chains, count = len(chains), len(chains) * chains.shape[1]
-        if further:
+        limit = self.most_runs
+        if n_runs < limit:
             time = correlation_time(self.problem, list(chains))
             size = count / (time * self.problem.slack)
             if time > 1.4 * LONGEST_TIME and size < _AMPLE_SIZE:
                 if not self._is_hopeless(size, n_chains, n_runs):
-                    return further
-                further = 0
+                    return min(step, limit - n_runs)
+                limit = n_runs
         if self.review is None:
             return 0
         diagnostics = self.review(chains)
         _, size = extremes(diagnostics)
         # Thinning does not help chains that are merely short.
-        is_slow = count > LONGEST_TIME * size
-        return further if is_slow and unconverged_keys(diagnostics, n_chains) else 0
+        if count <= LONGEST_TIME * size or not unconverged_keys(diagnostics, n_chains):
+            return 0
+        if size * self.utmost_runs / n_runs > least_size(n_chains):
+            limit = self.utmost_runs
+        return max(min(step, limit - n_runs), 0)
 
     def _is_hopeless(self, size: float, n_chains: int, n_runs: int) -> bool:
         is_tried = n_runs >= max(_TRIAL_SHARE * self.most_runs, 2)
