@@ -196,9 +196,9 @@ def test_results_do_not_depend_on_the_workers():
     assert_array_equal(*(fit.posterior_["values"] for fit in fits))
 
 
-def test_slow_chains_on_heavy_values_are_told_to_widen_the_bins():
+def test_slow_chains_on_heavy_values_name_the_cause():
     angles, counts = np.arange(0, 360, 10), np.tile([3000, 2000, 2500], 12)
-    with pytest.warns(ConvergenceWarning, match="every ripple.*bin_edges"):
+    with pytest.warns(ConvergenceWarning, match="every ripple.*CircularKDE"):
         LogSplineDensity(period=360, resolution=10, **TINY).fit(angles, None, counts)
 
 

@@ -43,8 +43,8 @@ def advise_on_mixing(data: Data, total: float) -> str:
     if total > _MANY_ROWS_A_VALUE * len(data.points) and len(data.frame) == 2:
         return (
             "so many rows share each value that the spline must follow every ripple "
-            "in their counts, such as an observer's favourite values leave. Pass "
-            "bin_edges with wider bins, or fit a mixture or a CircularKDE."
+            "in their counts, and its knots can do so in many ways. Fit a mixture or "
+            "a CircularKDE instead."
         )
     return (
         "the density is hard for a spline to follow: declare any rounding by "
