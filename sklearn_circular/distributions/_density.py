@@ -108,11 +108,13 @@ class Density:
     ) -> tuple[FloatArray, np.ndarray]:
         """Draw angles, not wrapped, with the component that gave each."""
         labels = rng.choice(len(self.weights), size=size, p=self.weights)
+        labels = labels.astype(np.min_scalar_type(len(self.weights)))  # to save memory
         angles = np.empty(size)
         for label, peak in enumerate(self.peaks):
             is_chosen = labels == label
-            angles[is_chosen] = peak.draw(is_chosen.sum(), rng) + self.anchors[label]
-        return angles, labels
+            angles[is_chosen] = peak.draw(int(is_chosen.sum()), rng)
+            np.add(angles, self.anchors[label], out=angles, where=is_chosen)
+        return angles, labels.astype(np.int64)
 
     def nodes(self, harmonic: int = 2) -> tuple[FloatArray, FloatArray]:
         """Return offsets from ``centre``, and masses, for taking expectations."""
