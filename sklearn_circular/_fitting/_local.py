@@ -197,8 +197,8 @@ class LocalSearch:
         n_steps = _FINISHING_STEPS * (8 if is_slow else 1)
         peaks = np.searchsorted(sample.angles, wrap(fit.table[:, ANCHOR_COLUMN]))
         stand_in = sample if is_slow else sample.focused(peaks, _FINISHING_REACH)
-        # Most digits, and the curvature that finds the rest, come cheaper there.
         tol = max(self.tol**3, _ROUNDING_A_POINT * len(sample))
+        # Most digits, and the curvature that finds the rest, come cheaper there.
         if 4 * len(stand_in) < len(sample):
             self._solve(self._climber, stand_in, x, held, self.tol**2.5, n_steps)
             ascent = self._climb_while_it_pays(sample, x, held, tol)

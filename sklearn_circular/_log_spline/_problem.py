@@ -66,7 +66,7 @@ class Splines:
 class SplineProblem:
     """The posterior, given data that stand for ``total`` rows."""
 
-    has_own_moves = can_redraw = is_smooth = True
+    has_own_moves = is_smooth = True
     can_swap = False
     slack = 1.25
 
@@ -74,6 +74,8 @@ class SplineProblem:
         self.data, self.order, self.prior, self.total = data, order, prior, total
         self.dimension, self.n_stand_ins = len(data.frame), data.n_stand_ins
         self.can_jump = bool(np.isfinite(prior.log_sizes).sum() > 1)
+        # This allows hotter chains, which do not pay if knots can come and go.
+        self.can_redraw = not self.can_jump
         self.landmarks = data.spread_evenly(_N_LANDMARKS)
 
     def _widths(self, total: float) -> FloatArray:

@@ -167,9 +167,8 @@ class Tuning:
         # Under an improper prior, a hot chain would have no distribution.
         if not problem.can_redraw or (problem.is_smooth and time < _SLUGGISH_TIME):
             return self
-        # A rung costs a whole sweep. Further runs are the better buy, unless chains are
-        # stuck, and cannot leave a mode by way of another number of rows.
-        if problem.has_own_moves and (problem.can_jump or time < _STUCK_TIME):
+        # A rung costs a whole sweep, so further runs serve better unless it is stuck.
+        if problem.has_own_moves and time < _STUCK_TIME:
             return self
         n_variables = self._n_variables(problem)
         depth = np.log(max(problem.total / _HOTTEST_TOTAL, 1))

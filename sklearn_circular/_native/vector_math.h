@@ -104,7 +104,7 @@ INLINE double quarter_cosine(double square)
 /* pi - t, with full relative precision: PI itself falls a little short. */
 INLINE double rest_to_pi(double t) { return (PI - t) + 1.2246467991473532e-16; }
 
-/* exp and log each come in two halves. In loops of their own, the processor overlaps
+/* exp comes in two halves. In loops of their own, the processor overlaps
  * more iterations of either than it can of the whole, which is one long chain. */
 
 /* x as octaves * log 2 + rest. The octaves are the low bits of `shifted`. */
@@ -149,8 +149,10 @@ INLINE double log_reduce(double x, double *octaves)
     return (m - 1) / (m + 1);
 }
 
-INLINE double log_finish(double s, double octaves)
+/* log x for positive, normal x. */
+INLINE double logarithm(double x)
 {
+    double octaves, s = log_reduce(x, &octaves);
     double z = s * s, z2 = z * z;
     double low = (0.666666666666667 + 0.3999999999989889 * z) +
                  (0.28571428626253836 + 0.22222211089379496 * z) * z2;
@@ -158,13 +160,6 @@ INLINE double log_finish(double s, double octaves)
                   0.14617807153417325 * z2;
     double series = s * (2 + z * (low + high * (z2 * z2)));
     return octaves * LN2_HIGH + (series + octaves * LN2_LOW);
-}
-
-/* log x for positive, normal x. */
-INLINE double logarithm(double x)
-{
-    double octaves, s = log_reduce(x, &octaves);
-    return log_finish(s, octaves);
 }
 
 /* In base 2, which needs no products to reduce the range. The limits are the same. */
